@@ -8,24 +8,10 @@ export interface HostFlags {
   table?: Record<string, string>;
 }
 
-export interface ImportFlags extends Omit<HostFlags, 'database'> {
-  from?: string;
-  to?: string;
-  configTable?: string;
-  configFile?: string;
-  timezone?: string;
-  profile?: string[];
-  dryRun?: boolean;
-}
-
 function addTable(pair: string, tables: Record<string, string> = {}): Record<string, string> {
   const [, key, name] = /^\s*(\w+)\s*=(.+)$/.exec(pair) ?? [];
   if (!key || !name) throw new InvalidArgumentError('Write it as users=accounts.');
   return { ...tables, [key]: name };
-}
-
-export function addNames(list: string, names: string[] = []): string[] {
-  return [...names, ...list.split(',').map((name) => name.trim())].filter(Boolean);
 }
 
 export const withJson = (command: Command): Command => command.option('--json', 'print the result as JSON');

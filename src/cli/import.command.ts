@@ -7,7 +7,7 @@ import { readIniFile } from '../phpauth/settings/ini-file';
 import { asText } from '../phpauth/settings/settings';
 import { CommandError, EXIT, messageOf } from './command.error';
 import { databaseOf, missingFile, withConnection } from './connection';
-import type { ImportFlags } from './flags';
+import type { ImportFlags } from './import.flags';
 import { readHost } from './host';
 import { importAsJson, importAsText } from './import-output';
 import { ProgressBar } from './progress-bar';

@@ -1,6 +1,7 @@
-import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { CommandError, EXIT, messageOf } from './command.error';
-import { type HostFlags, type ImportFlags, addNames, withAppFlags, withHostFlags, withJson } from './flags';
+import { type HostFlags, withHostFlags, withJson } from './flags';
+import { type ImportFlags, withImportFlags } from './import.flags';
 import { costCheck, generateKey, ownVersion, versionCheck } from './machine.commands';
 import { type Terminal, withoutPasswords } from './terminal';
 
@@ -62,15 +63,8 @@ function addUserCommands(program: Command, terminal: Terminal, act: Act, load: (
 function addImportCommand(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
   const command = program
     .command('import')
-    .description("bring a PHPAuth site's users, sessions, keys and attempts over")
-    .option('--from <url>', "PHPAuth's database, which is only read (or PHPAUTH_DATABASE_URL)")
-    .option('--to <url>', "Gatehouse's database, which may be the same one (or DATABASE_URL)")
-    .option('--config-table <name>', "PHPAuth's settings table (default: phpauth_config, or else config)")
-    .addOption(new Option('--config-file <path>', "PHPAuth's INI file, in place of a table").conflicts('configTable'))
-    .option('--timezone <zone>', 'the zone that PHP wrote expiry times in (default: site_timezone)')
-    .option('--profile <columns>', 'extra columns for profile, such as a,b; the others go to metadata', addNames)
-    .option('--dry-run', 'report what would happen, and write nothing');
-  act(withAppFlags(command), (flags) => load().importSite(terminal, flags));
+    .description("bring a PHPAuth site's users, sessions, keys and attempts over");
+  act(withImportFlags(command), (flags) => load().importSite(terminal, flags));
 }
 
 function fail(terminal: Terminal, error: unknown): number {
