@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { join } from 'node:path';
 import { Worker } from 'node:worker_threads';
+import { packageFile } from '../options/package-files';
 import { FairQueue } from './fair-queue';
 import { PasswordUnavailableError } from './unavailable.error';
 
@@ -24,7 +24,7 @@ interface Job {
   reject(error: Error): void;
 }
 
-const WORKER_FILE = join(__dirname, '../../assets/workers/strength.cjs');
+const WORKER_FILE = 'assets/workers/strength.cjs';
 const MOST_WAITING = 256;
 const LONGEST_USUAL = 40;
 const START_MS = 30_000;
@@ -91,7 +91,7 @@ export class StrengthScorer {
   }
 
   private async start(): Promise<Worker> {
-    const worker = new Worker(WORKER_FILE, {
+    const worker = new Worker(packageFile(WORKER_FILE), {
       workerData: { siteWords: this.siteWords },
       // The host's loaders and monitoring agents have no business here, and would slow every start.
       execArgv: [],
