@@ -56,6 +56,7 @@ export const optionFields = {
   audit: auditRule,
   pages: pagesRule,
   settings: settingsRule,
+  background: withDefault(flag, true),
 };
 
 const STRUCTURE_OPTIONS = Object.keys(structureFields);

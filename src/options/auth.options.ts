@@ -44,6 +44,8 @@ export interface AuthRuntimeOptions {
   pages?: PagesOptions;
   /** PHPAuth-format settings, underneath the other options. */
   settings?: SettingsOptions;
+  /** Default true. When false no timer runs: call `MailService.flush()` and `CleanupService.deleteExpired()`. */
+  background?: boolean;
   /** Whether to run our migrations at start-up. Default true. */
   migrate?: boolean;
 }
