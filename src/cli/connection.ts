@@ -19,6 +19,14 @@ export function databaseOf(url: string | undefined, flag: string, variable: stri
   }
 }
 
+/** Applies `--schema` to Gatehouse's database. Each query then names it, so a pooler need not pass on a search path. */
+export function inSchema(options: DataSourceOptions, given: string | undefined): DataSourceOptions {
+  const schema = given?.trim();
+  if (!schema) return options;
+  if (options.type === 'postgres') return { ...options, schema };
+  throw new CommandError('usage', '--schema is only for PostgreSQL. On MySQL and SQLite, the URL names the database.');
+}
+
 /** The path of a SQLite file that opening would create. */
 export function missingFile(options: DataSourceOptions): string | undefined {
   return options.type === 'better-sqlite3' && !existsSync(options.database) ? resolve(options.database) : undefined;

@@ -3,6 +3,7 @@ import { type Command, InvalidArgumentError } from 'commander';
 /** How to reach the app's tables and options. */
 export interface HostFlags {
   database?: string;
+  schema?: string;
   options?: string;
   tablePrefix?: string;
   table?: Record<string, string>;
@@ -20,6 +21,7 @@ export const withAppFlags = (command: Command): Command =>
   withJson(
     command
       .option('--options <file>', "a module or JSON file with the app's AuthModule options (or GATEHOUSE_OPTIONS)")
+      .option('--schema <name>', "on PostgreSQL, the schema of Gatehouse's tables, as in TypeORM's schema option")
       .option('--table-prefix <prefix>', "the prefix of Gatehouse's tables (default: auth_)")
       .option('--table <table=name>', 'the name of one table, such as users=accounts; may be repeated', addTable),
   );

@@ -10,7 +10,7 @@ import { authEntities } from '../entities';
 import { OutboxWorker } from '../mail/outbox.worker';
 import { type AppOptions, appOptions } from './app-options';
 import { CommandError } from './command.error';
-import { databaseOf, missingFile, withConnection } from './connection';
+import { databaseOf, inSchema, missingFile, withConnection } from './connection';
 import type { HostFlags } from './flags';
 import { readHost } from './host';
 import type { Terminal } from './terminal';
@@ -28,7 +28,7 @@ class CommandModule {
 }
 
 export const hostDatabase = ({ streams }: Terminal, flags: HostFlags) =>
-  databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL');
+  inSchema(databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL'), flags.schema);
 
 async function requireTables(dataSource: DataSource): Promise<void> {
   const pending = await pendingMigrations(dataSource);
@@ -37,7 +37,7 @@ async function requireTables(dataSource: DataSource): Promise<void> {
     pending.length < authMigrations.length
       ? "Gatehouse's tables are out of date. Run `gatehouse migrate`."
       : `Gatehouse's tables, such as ${tablesOf(dataSource).users.name}, are missing from this database. ` +
-        'Run `gatehouse migrate`, or give their names with --table-prefix, --table or --options.';
+        'Run `gatehouse migrate`, or say where they are with --schema, --table-prefix, --table or --options.';
   throw new CommandError('failed', problem, 'tables_missing');
 }
 

@@ -60,6 +60,8 @@ describe('without a database', () => {
     ['migrate --database oracle://db', /starts with postgres/],
     ['migrate --database sqlite::memory: --table user=accounts', /Did you mean tables.users/],
     ['migrate --database sqlite::memory: --options nothing.js', /no file/],
+    ['migrate --database sqlite::memory: --schema auth', /only for PostgreSQL/],
+    ['cleanup --database mysql://127.0.0.1/app --schema auth', /only for PostgreSQL/],
     ['unblock nobody', /neither an IP address nor/],
     ['user disable', /missing required argument/],
   ])('answers 2 to "%s"', async (line, message) => {

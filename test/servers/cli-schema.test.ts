@@ -1,0 +1,20 @@
+import { expect, it } from 'vitest';
+import { gatehouse } from '../cli/gatehouse';
+import { EMAIL, PASSWORD } from '../support/app';
+import { createDatabase } from '../support/database';
+
+it('works in the schema that --schema names, and in no other', async () => {
+  const database = await createDatabase('postgres');
+  const run = (...argv) => gatehouse([...argv, '--database', database.url], { input: PASSWORD });
+  const inSchema = (...argv) => run(...argv, '--schema', ' Private Auth ');
+  expect(await inSchema('migrate')).toMatchObject({ code: 1, err: expect.stringMatching(/"Private Auth" does not/) });
+  await database.query('CREATE SCHEMA "Private Auth"');
+  await run('migrate');
+  expect(await inSchema('cleanup')).toMatchObject({ code: 1, err: expect.stringMatching(/are missing/) });
+
+  for (const line of ['migrate', `user create ${EMAIL}`, 'user disable 1', 'unblock 192.0.2.1', 'cleanup']) {
+    expect(await inSchema(...line.split(' ')), line).toMatchObject({ code: 0 });
+  }
+  expect(await database.query('SELECT status FROM "Private Auth".auth_users')).toEqual([{ status: 'disabled' }]);
+  expect(await database.query('SELECT status FROM public.auth_users')).toEqual([]);
+});
