@@ -1,5 +1,6 @@
 import { domainToASCII } from 'node:url';
 import type { DurationOption } from './duration';
+import type { OrText } from './environment-text';
 import {
   callback,
   duration,
@@ -17,20 +18,20 @@ import {
 
 export interface RegistrationOptions {
   /** Default true. When false, accounts come from `AccountService.create` alone. */
-  enabled?: boolean;
+  enabled?: OrText<boolean>;
   /** Whether a new account must confirm its address before it can log in. Default true. */
-  activation?: boolean;
+  activation?: OrText<boolean>;
 }
 
 export interface EmailOptions {
   /** Default 5. */
-  minLength?: number;
+  minLength?: OrText<number>;
   /** Default 100; at most 254. */
-  maxLength?: number;
+  maxLength?: OrText<number>;
   /** Default true. When false, any `name@host` that is safe in a mail header passes, such as `ada@intranet`. */
-  checkSyntax?: boolean;
+  checkSyntax?: OrText<boolean>;
   /** Refuse throw-away mail services. Default true. */
-  banDisposable?: boolean;
+  banDisposable?: OrText<boolean>;
   /** More domains to refuse, each with its subdomains. */
   bannedDomains?: readonly string[];
   /** If given, the only domains accepted, each with its subdomains, even where they count as disposable. */
@@ -50,16 +51,16 @@ export interface KeysOptions {
 
 export interface TwoFactorOptions {
   /** Default true. When false there are no two-factor routes, and no login asks for a code. */
-  enabled?: boolean;
+  enabled?: OrText<boolean>;
   /** Whether users must enrol before their session passes `SessionGuard`. Default false. */
-  required?: boolean;
+  required?: OrText<boolean>;
   /** The name that authenticator apps show. Default `site.name`. */
   issuer?: string;
 }
 
 export interface AuditOptions {
   /** Default true. */
-  enabled?: boolean;
+  enabled?: OrText<boolean>;
   /** How long entries are kept. Default 90 days. */
   retention?: DurationOption;
 }

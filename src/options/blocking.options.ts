@@ -1,24 +1,25 @@
 import type { ThrottlerStorage } from '@nestjs/throttler';
 import ipaddr from 'ipaddr.js';
 import type { DurationOption } from './duration';
-import { duration, group, integer, isRecord, list, optional, orFalse, rule, textRule, withDefault } from './rules';
+import type { OrText } from './environment-text';
+import { duration, group, integer, isRecord, list, onByDefault, optional, rule, textRule, withDefault } from './rules';
 
 export interface BlockingOptions {
   /** How long a failure counts. Default 30 minutes. */
   window?: DurationOption;
   /** From this many failures, an address must answer a captcha. Default 5. */
-  verifyAfter?: number;
+  verifyAfter?: OrText<number>;
   /** From this many failures, an address is refused. Default 30. */
-  banAfter?: number;
+  banAfter?: OrText<number>;
   /** From this many failures on one account, only browsers that have logged in before may try. Default 20. */
-  accountAfter?: number;
+  accountAfter?: OrText<number>;
   /** Addresses and CIDR ranges whose failures do not count against the address. */
   allow?: readonly string[];
 }
 
 export interface ThrottleOptions {
   /** Requests from one address to one route within `ttl`. Default 60. */
-  limit?: number;
+  limit?: OrText<number>;
   /** Default 1 minute. */
   ttl?: DurationOption;
   /** Any @nestjs/throttler storage, to share counts between instances. Default: this process's memory. */
@@ -44,6 +45,7 @@ const storage = rule('a @nestjs/throttler storage', (value) =>
   isRecord(value) && typeof value.increment === 'function' ? (value as unknown as ThrottlerStorage) : undefined,
 );
 
-export const throttleRule = orFalse(
+export const throttleRule = onByDefault(
   group({ limit: withDefault(integer(1), 60), ttl: withDefault(duration, '1 minute'), storage: optional(storage) }),
+  {},
 );

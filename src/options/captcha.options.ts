@@ -1,11 +1,13 @@
 import { domainToASCII } from 'node:url';
 import type { DurationOption } from './duration';
+import type { OrText } from './environment-text';
 import {
   type Checked,
   callback,
   duration,
   group,
   list,
+  neverBlank,
   oneOf,
   optional,
   refine,
@@ -20,7 +22,7 @@ type Provider = (typeof PROVIDERS)[number];
 
 export interface CaptchaOptions {
   /** `altcha` is self-hosted and takes no other option. The rest need `siteKey` and `secretKey`. */
-  provider?: Provider;
+  provider?: OrText<Provider>;
   /** The public key that the widget uses. */
   siteKey?: string;
   /** The key that answers are checked with. */
@@ -28,9 +30,9 @@ export interface CaptchaOptions {
   /** Where answers are checked. Default: the provider's own address. */
   verifyUrl?: string;
   /** The kind of reCAPTCHA key. Default 2. */
-  version?: 2 | 3;
+  version?: OrText<2 | 3>;
   /** From 0 (a bot) to 1 (a person). It applies to every reply that has a score. Default 0.5. */
-  minScore?: number;
+  minScore?: OrText<number>;
   /** The action that a reCAPTCHA v3 answer must be made for. Default `account`. */
   action?: string;
   /** Where the widget may be shown. Default: the hosts of `site.url` and `site.trustedOrigins`. */
@@ -57,7 +59,7 @@ const hostname = textRule('a host name such as shop.example, with no scheme, por
 const fields = {
   provider: optional(oneOf(PROVIDERS)),
   siteKey: optional(text),
-  secretKey: optional(text),
+  secretKey: optional(neverBlank(text)),
   verifyUrl: optional(webUrl),
   version: optional(version),
   minScore: optional(score),

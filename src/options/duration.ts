@@ -23,7 +23,8 @@ const UNITS: [name: RegExp, months: number, milliseconds: number][] = [
   [/^(y|years?)$/, 12, 0],
 ];
 
-function parse(text: string): Span | undefined {
+function parse(written: string): Span | undefined {
+  const text = written.trim().toLowerCase().replace(/\s+/g, ' ');
   if (!text) return undefined;
   const [start = '', day] = /^(?:now|(tomorrow))\b ?/.exec(text) ?? [];
   const span: Span = day ? { months: 0, milliseconds: DAY, from: 'midnight' } : { months: 0, milliseconds: 0 };
@@ -59,7 +60,7 @@ export class Duration {
   static from(value: unknown): Duration | undefined {
     let span: Span | undefined;
     if (typeof value === 'number') span = { months: 0, milliseconds: Math.round(value) };
-    if (typeof value === 'string') span = parse(value.trim().toLowerCase().replace(/\s+/g, ' '));
+    if (typeof value === 'string') span = parse(value);
     const duration = span && new Duration(span);
     return duration && duration.milliseconds >= 0 && duration.milliseconds <= LONGEST ? duration : undefined;
   }
@@ -72,6 +73,21 @@ export class Duration {
     if (months) date.setUTCMonth(date.getUTCMonth() + months);
     return new Date(date.getTime() + milliseconds);
   }
+}
+
+const WEEKDAY = /\b(mon|tues?|wed(nes)?|thu(rs?)?|fri|sat(ur)?|sun)(days?)?\b|weekday/i;
+const DATE_OR_TIME =
+  /\b(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec|noon|midnight|today|day of)|\d[:/-]\d|\d ?[ap]m\b/i;
+
+/** Why `Duration.from` refuses a text, without quoting it. */
+export function whyNoDuration(value: unknown): string | undefined {
+  if (typeof value !== 'string' || Duration.from(value)) return undefined;
+  if (WEEKDAY.test(value) || DATE_OR_TIME.test(value)) {
+    return 'A weekday, a date or a time of day is not a length of time';
+  }
+  if (/^\s*-|\b(ago|last|yesterday)\b/i.test(value)) return 'This one lies in the past';
+  if (parse(value)) return 'It must lie between now and 100 years from now';
+  return 'Write whole numbers, each with a unit: seconds, minutes, hours, days, weeks, months or years';
 }
 
 /** Milliseconds, or text such as `'30 minutes'` or `'+1 month'`. */

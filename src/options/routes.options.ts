@@ -1,4 +1,4 @@
-import { group, list, oneOf, orFalse, textRule, withDefault } from './rules';
+import { group, list, onByDefault, oneOf, textRule } from './rules';
 
 export const ROUTE_NAMES = [
   'register',
@@ -28,19 +28,20 @@ export type RouteName = (typeof ROUTE_NAMES)[number];
 
 export interface RoutesOptions {
   /** The path of the REST routes, or `false` for none. Default `auth`. */
-  api?: string | false;
+  api?: string | boolean;
   /** The path of the ready-made pages, or `false` for none. Default `account`. */
-  pages?: string | false;
+  pages?: string | boolean;
   /** Routes to leave out, each with its page. */
   disable?: readonly RouteName[];
 }
 
-const mountPath = orFalse(
-  textRule("a path such as 'auth', or false", (value) => /^\/?([\w.~-]+(?:\/[\w.~-]+)*)\/?$/.exec(value)?.[1]),
+// Refusing 'true' and 'false' has them read as flags. Words such as 'no' and '1' are likely paths, and stay so.
+const mountPath = textRule("a path such as 'auth', or false", (value) =>
+  /^(true|false)$/i.test(value) ? undefined : /^\/?([\w.~-]+(?:\/[\w.~-]+)*)\/?$/.exec(value)?.[1],
 );
 
 export const routesRule = group({
-  api: withDefault(mountPath, 'auth'),
-  pages: withDefault(mountPath, 'account'),
+  api: onByDefault(mountPath, 'auth'),
+  pages: onByDefault(mountPath, 'account'),
   disable: list(oneOf(ROUTE_NAMES)),
 });

@@ -1,5 +1,6 @@
 import { closest } from 'fastest-levenshtein';
-import { Duration } from './duration';
+import { Duration, whyNoDuration } from './duration';
+import { isBlank, meaningsOf } from './environment-text';
 
 /** Where a value stands in the options, and the list that collects what is wrong with them. */
 export interface Place {
@@ -12,6 +13,8 @@ export interface Rule<T> {
   (value: unknown, place: Place): T;
   /** The rules inside a group. */
   readonly fields?: Fields;
+  /** Whether blank text reaches the rule. Elsewhere in a group it counts as not given. */
+  readonly judgesBlank?: boolean;
 }
 export type Fields = Record<string, Rule<unknown>>;
 export type Checked<F extends Fields> = { readonly [K in keyof F]: ReturnType<F[K]> };
@@ -32,8 +35,37 @@ export function report(place: Place, problem: string): never {
 
 /** A rule from a reader that answers `undefined` for a value it cannot take. */
 export function rule<T>(expected: string, read: (value: unknown) => T | undefined): Rule<T> {
-  return (value, place) =>
+  const check = (value: unknown, place: Place) =>
     read(value) ?? report(place, value == null ? `is required: give ${expected}` : `must be ${expected}`);
+  return Object.assign(check, { judgesBlank: read('') !== undefined });
+}
+
+const around = <T>({ fields, judgesBlank }: Rule<unknown>, check: Rule<T>): Rule<T> =>
+  Object.assign(check, { fields, judgesBlank });
+
+function takes(field: Rule<unknown>, value: unknown): boolean {
+  const problems: string[] = [];
+  field(value, { path: '', problems });
+  return problems.length === 0;
+}
+
+/** Values from the environment are text. Where a rule does not take the text, it gets what the text stands for. */
+function asMeant(field: Rule<unknown>, value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  if (isBlank(value)) return field.judgesBlank ? value : undefined;
+  const meanings = meaningsOf(value);
+  if (meanings.length === 0) return value;
+  return [value, ...meanings].find((meaning) => takes(field, meaning)) ?? meanings[0];
+}
+
+/** Unchecked options with their text read as the check will read it, for code that must look at them first. */
+export function withTextRead(fields: Fields, options: object): Record<string, unknown> {
+  const entries = Object.entries(options).map(([name, value]: [string, unknown]): [string, unknown] => {
+    const field = fields[name];
+    if (!field) return [name, value];
+    return [name, field.fields && isRecord(value) ? withTextRead(field.fields, value) : asMeant(field, value)];
+  });
+  return Object.fromEntries(entries);
 }
 
 /** A rule for text. The reader gets it trimmed and never empty. */
@@ -42,17 +74,20 @@ export function textRule<T>(expected: string, read: (text: string) => T | undefi
 }
 
 export function optional<T>(inner: Rule<T>): Rule<T | undefined> {
-  const check = (value: unknown, place: Place) => (value == null ? undefined : inner(value, place));
-  return Object.assign(check, { fields: inner.fields });
+  return around(inner, (value, place) => (value == null ? undefined : inner(value, place)));
 }
 
 export function withDefault<T>(inner: Rule<T>, fallback: unknown): Rule<T> {
-  return (value, place) => inner(value ?? fallback, place);
+  return around(inner, (value, place) => inner(value ?? fallback, place));
 }
 
 export function orFalse<T>(inner: Rule<T>): Rule<T | false> {
-  const check = (value: unknown, place: Place) => (value === false ? false : inner(value, place));
-  return Object.assign(check, { fields: inner.fields });
+  return around(inner, (value, place) => (value === false ? false : inner(value, place)));
+}
+
+/** For what is on unless it is `false`. `true` takes the default. */
+export function onByDefault<T>(inner: Rule<T>, fallback: unknown): Rule<T | false> {
+  return orFalse(around(inner, (value, place) => inner(value == null || value === true ? fallback : value, place)));
 }
 
 export function group<F extends Fields>(fields: F): Rule<Checked<F>> {
@@ -63,7 +98,10 @@ export function group<F extends Fields>(fields: F): Rule<Checked<F>> {
     for (const name of Object.keys(given).filter((name) => !names.includes(name))) {
       report(within(place, name), `is not an option. Did you mean ${within(place, closest(name, names)).path}?`);
     }
-    const entries = Object.entries(fields).map(([name, field]) => [name, field(given[name], within(place, name))]);
+    const entries = Object.entries(fields).map(([name, field]) => [
+      name,
+      field(asMeant(field, given[name]), within(place, name)),
+    ]);
     return Object.fromEntries(entries) as Checked<F>;
   };
   return Object.assign(check, { fields });
@@ -71,13 +109,12 @@ export function group<F extends Fields>(fields: F): Rule<Checked<F>> {
 
 /** Adds a check across a group's fields, run only when each field is right by itself. */
 export function refine<T>(inner: Rule<T>, problemWith: (value: T) => string | false | undefined): Rule<T> {
-  const check = (value: unknown, place: Place) => {
+  return around(inner, (value, place) => {
     const before = place.problems.length;
     const checked = inner(value, place);
     const problem = place.problems.length === before && problemWith(checked);
     return problem ? report(place, problem) : checked;
-  };
-  return Object.assign(check, { fields: inner.fields });
+  });
 }
 
 export function list<T>(item: Rule<T>): Rule<readonly T[]> {
@@ -119,20 +156,32 @@ export const integer = (min: number, max = 1_000_000_000): Rule<number> =>
 export const callback = <F>(): Rule<F> =>
   rule('a function', (value) => (typeof value === 'function' ? (value as F) : undefined));
 
+/** For secrets: one that came out empty is a broken deployment, and must not pass for a choice to have none. */
+export const neverBlank = <T>(inner: Rule<T>): Rule<T> =>
+  Object.assign((value: unknown, place: Place) => inner(value, place), { judgesBlank: true });
+
 /** Kept exactly as given, since trimming would change the key. */
-export const secret = rule('a secret of 32 or more characters (`npx gatehouse generate-key` makes one)', (value) =>
-  typeof value === 'string' && value.trim().length >= 32 ? value : undefined,
+export const secret = neverBlank(
+  rule('a secret of 32 or more characters (`npx gatehouse generate-key` makes one)', (value) =>
+    typeof value === 'string' && value.trim().length >= 32 ? value : undefined,
+  ),
 );
 
 export const webUrl = textRule('an http or https URL', (value) =>
   URL.canParse(value) && /^https?:\/\//i.test(value) ? new URL(value) : undefined,
 );
 
-const DURATION = "milliseconds, or text such as '30 minutes'";
+function durationFrom(least: number, name: string): Rule<Duration> {
+  const expected = `${name}: milliseconds, or text such as '30 minutes'`;
+  return (value, place) => {
+    const parsed = Duration.from(value);
+    if (parsed && parsed.milliseconds >= least) return parsed;
+    if (value == null) return report(place, `is required: give ${expected}`);
+    const cause = whyNoDuration(value);
+    return report(place, `must be ${expected}${cause ? `. ${cause}` : ''}`);
+  };
+}
 
-export const durationOrZero = rule(`a duration: ${DURATION}`, (value) => Duration.from(value));
+export const durationOrZero = durationFrom(0, 'a duration');
 
-export const duration = rule(`a duration above zero: ${DURATION}`, (value) => {
-  const parsed = Duration.from(value);
-  return parsed?.milliseconds ? parsed : undefined;
-});
+export const duration = durationFrom(1, 'a duration above zero');

@@ -1,4 +1,5 @@
 import type { DurationOption } from './duration';
+import type { OrText } from './environment-text';
 import { duration, durationOrZero, flag, group, oneOf, optional, textRule, withDefault } from './rules';
 
 export interface CookieOptions {
@@ -9,11 +10,11 @@ export interface CookieOptions {
   /** Default: none, so the cookie goes to this host alone. */
   domain?: string;
   /** Default `strict`. */
-  sameSite?: 'strict' | 'lax' | 'none';
+  sameSite?: OrText<'strict' | 'lax' | 'none'>;
   /** Default true. */
-  httpOnly?: boolean;
+  httpOnly?: OrText<boolean>;
   /** Default: true unless `site.url` is http. */
-  secure?: boolean;
+  secure?: OrText<boolean>;
 }
 
 export interface SessionOptions {
@@ -26,13 +27,13 @@ export interface SessionOptions {
   /** No renewal takes a session past this age. Default 3 months, or a lifetime above that is longer. */
   absoluteLifetime?: DurationOption;
   /** Whether a user may have several sessions. Default false: a login ends the others. */
-  concurrent?: boolean;
+  concurrent?: OrText<boolean>;
   /** Whether a session works only from the address (for IPv6, the /64) that logged in. Default false. */
-  bindToIp?: boolean;
+  bindToIp?: OrText<boolean>;
   /** Whether a login may ask for a token to send as `Authorization: Bearer`. Default false. */
-  bearer?: boolean;
+  bearer?: OrText<boolean>;
   /** Where a browser's token is kept: in our cookie (default), or in the host's `request.session`. */
-  store?: 'cookie' | 'host-session';
+  store?: OrText<'cookie' | 'host-session'>;
 }
 
 const matching = (expected: string, pattern: RegExp) => textRule(expected, (value) => pattern.exec(value)?.[0]);
