@@ -18,6 +18,7 @@ import { authEntities } from './entities';
 import { describeRoutes } from './openapi/describe-routes';
 import { AUTH_CONFIG, type AuthConfig, checkOptions, mergeAsyncOptions, readStructure } from './options/auth.config';
 import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './options/auth.options';
+import { optionWarnings } from './options/warnings';
 import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './pages/pages.providers';
 import { withSettings } from './phpauth/settings/with-settings';
 import { API_CONTROLLERS, PROVIDERS } from './providers';
@@ -71,6 +72,7 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
     inject: [getDataSourceToken(dataSource), GIVEN_OPTIONS],
     useFactory: async (source: DataSource, options: object) => {
       const checked = checkOptions(await withSettings(options, source, warn));
+      optionWarnings(checked).forEach(warn);
       for (const controller of controllers) removeRoutesThatAreOff(controller, checked);
       describeRoutes(api, pages, checked);
       return checked;
