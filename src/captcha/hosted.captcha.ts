@@ -18,9 +18,18 @@ const LONGEST_TURNSTILE_ANSWER = 2048;
 const OUR_FAULTS = new Map<unknown, string>([
   ['missing-input-secret', 'check captcha.secretKey'],
   ['invalid-input-secret', 'check captcha.secretKey'],
+  ['invalid-parsed-secret', 'check captcha.secretKey'],
+  ['invalid-widget-id', 'check captcha.secretKey'],
+  ['invalid-sitekey', 'check captcha.siteKey'],
   ['invalid-keys', 'check captcha.siteKey and captcha.secretKey'],
   ['sitekey-secret-mismatch', 'check captcha.siteKey and captcha.secretKey'],
   ['not-using-dummy-passcode', 'a test captcha.siteKey needs the test captcha.secretKey'],
+  [
+    'not-using-dummy-secret',
+    'captcha.siteKey is a test key and captcha.secretKey is not, or a client sent a test answer',
+  ],
+  ['missing-remoteip', "pass the client's IP address with the answer"],
+  ['invalid-remoteip', "check the client's IP address, and the app's trust in proxies"],
   ['bad-request', 'check captcha.verifyUrl'],
   ['internal-error', 'the fault is on its side'],
 ]);

@@ -108,6 +108,8 @@ describe('error codes', () => {
   test.each([
     ['recaptcha', 'invalid-input-response'],
     ['recaptcha', 'timeout-or-duplicate'],
+    ['recaptcha', 'browser-error'],
+    ['hcaptcha', 'invalid-or-already-seen-response'],
     ['hcaptcha', 'expired-input-response'],
     ['hcaptcha', 'already-seen-response'],
     ['turnstile', 'timeout-or-duplicate'],
@@ -121,6 +123,12 @@ describe('error codes', () => {
     ['recaptcha', 'bad-request', 'captcha.verifyUrl'],
     ['hcaptcha', 'sitekey-secret-mismatch', 'captcha.siteKey'],
     ['hcaptcha', 'not-using-dummy-passcode', 'captcha.secretKey'],
+    ['hcaptcha', 'not-using-dummy-secret', 'captcha.secretKey'],
+    ['hcaptcha', 'invalid-sitekey', 'captcha.siteKey'],
+    ['hcaptcha', 'missing-remoteip', 'IP address'],
+    ['hcaptcha', 'invalid-remoteip', 'IP address'],
+    ['turnstile', 'invalid-widget-id', 'captcha.secretKey'],
+    ['turnstile', 'invalid-parsed-secret', 'captcha.secretKey'],
     ['turnstile', 'missing-input-secret', 'captcha.secretKey'],
     ['turnstile', 'internal-error', 'its side'],
   ])("%s: %s is not the user's fault", async (provider, code, advice) => {
