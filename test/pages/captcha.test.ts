@@ -36,6 +36,20 @@ describe('the captcha on a page', () => {
     expect((await site.logIn({ [field]: 'solved' })).location).toBe('/account');
   });
 
+  const scriptQuery = (page) => new URL(page.tags('script').at(-1).src).search;
+  const turnstileLanguage = (page) => page.tags('div').find((div) => div.class === 'cf-turnstile')['data-language'];
+
+  it.each([
+    [{ provider: 'recaptcha', version: 3, ...keys }, scriptQuery, ['?hl=no&render=public-key', '?render=public-key']],
+    [{ provider: 'hcaptcha', ...keys }, scriptQuery, ['?hl=no', '']],
+    [{ provider: 'turnstile', ...keys }, turnstileLanguage, ['nb', 'auto']],
+    [{ provider: 'altcha' }, (page) => page.tags('altcha-widget')[0].language, ['nb', '']],
+  ])("%j gets its own code for the page's language, or none", async (captcha, languageOn, expected) => {
+    const site = await startPages({ blocking: { verifyAfter: 0 }, captcha, messages: { fo: { logged_in: 'Inni.' } } });
+    const pages = await Promise.all(['nb-NO', 'fo'].map((tag) => site.open('login', { 'accept-language': tag })));
+    expect(pages.map(languageOn)).toEqual(expected);
+  });
+
   it("is a text field for the host's own check, or the host's widget", async () => {
     const captchaWidget = ({ language }) => html`<input name="captcha" type="range" lang="${language}" />`;
     for (const [pages, type] of [

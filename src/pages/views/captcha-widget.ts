@@ -1,4 +1,5 @@
 import type { CaptchaInfo } from '../../captcha/captcha.service';
+import { widgetLanguage } from '../../captcha/widget-language';
 import { type Html, html } from '../../html/html';
 import type { Visit } from '../visit';
 import { fieldView } from './field.view';
@@ -23,20 +24,33 @@ function ownWidget(visit: Visit): Html {
   );
 }
 
+function withQuery(url: string, values: Record<string, string | undefined>): string {
+  const query = Object.entries(values).flatMap(([name, value]) =>
+    value ? `${name}=${encodeURIComponent(value)}` : [],
+  );
+  return query.length > 0 ? `${url}?${query.join('&')}` : url;
+}
+
 export function captchaWidget(info: CaptchaInfo, visit: Visit): Widget {
-  const language = encodeURIComponent(visit.language);
+  if (info.provider === 'custom') return { markup: ownWidget(visit) };
+  const language = widgetLanguage(info.provider, visit.language);
   const boxed = (widget: Html) =>
     html`<div class="gh-captcha">
       ${widget}
       <noscript><p class="gh-alert">${visit.text('page_captcha_needs_script')}</p></noscript>
     </div>`;
   switch (info.provider) {
-    case 'custom':
-      return { markup: ownWidget(visit) };
     case 'altcha': {
       const challenge = JSON.stringify(info.challenge);
       return {
-        markup: boxed(html`<altcha-widget name="captcha" auto="onload" challenge="${challenge}"></altcha-widget>`),
+        markup: boxed(
+          html`<altcha-widget
+            name="captcha"
+            auto="onload"
+            language="${language ?? ''}"
+            challenge="${challenge}"
+          ></altcha-widget>`,
+        ),
         assets: ['altcha.css', 'altcha.js'],
       };
     }
@@ -50,7 +64,7 @@ export function captchaWidget(info: CaptchaInfo, visit: Visit): Widget {
             : html`<div class="g-recaptcha" data-sitekey="${siteKey}"></div>`,
         ),
         assets: ['captcha.js'],
-        script: `${GOOGLE}api.js?hl=${language}${scored ? `&render=${encodeURIComponent(siteKey)}` : ''}`,
+        script: withQuery(`${GOOGLE}api.js`, { hl: language, render: scored ? siteKey : undefined }),
         sources: RECAPTCHA,
       };
     }
@@ -58,13 +72,18 @@ export function captchaWidget(info: CaptchaInfo, visit: Visit): Widget {
       return {
         markup: boxed(html`<div class="h-captcha" data-sitekey="${info.siteKey}"></div>`),
         assets: ['captcha.js'],
-        script: `https://js.hcaptcha.com/1/api.js?hl=${language}`,
+        script: withQuery('https://js.hcaptcha.com/1/api.js', { hl: language }),
         sources: { script: HCAPTCHA, frame: HCAPTCHA, style: HCAPTCHA, connect: HCAPTCHA },
       };
     case 'turnstile':
       return {
         markup: boxed(
-          html`<div class="cf-turnstile" data-sitekey="${info.siteKey}" data-response-field-name="captcha"></div>`,
+          html`<div
+            class="cf-turnstile"
+            data-sitekey="${info.siteKey}"
+            data-language="${language ?? 'auto'}"
+            data-response-field-name="captcha"
+          ></div>`,
         ),
         assets: ['captcha.js'],
         script: `${CLOUDFLARE}/turnstile/v0/api.js`,
