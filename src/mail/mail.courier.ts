@@ -2,13 +2,15 @@ import { Inject, Injectable, Logger } from '@nestjs/common';
 import { Keyring } from '../crypto/keyring';
 import { reasonOf } from '../errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { bounded } from './bounded';
 import { MailRenderer, type QueuedMail } from './mail.renderer';
 import { MailTransport } from './mail.transport';
 import type { OutboxMail } from './outbox-mail.entity';
+import { LONGEST_SEND_MS } from './own-mailer';
 
 export const SEALED_MAIL = 'outbox';
 
-const SEND_DEADLINE_MS = 120_000;
+const SEND_FUNCTION_MS = 120_000;
 
 /** A 5xx for the recipient or the content is final. One for the login or the sender is ours, and can be mended. */
 function isPermanent(error: unknown): boolean {
@@ -20,7 +22,6 @@ function isPermanent(error: unknown): boolean {
 @Injectable()
 export class MailCourier {
   private readonly logger = new Logger('Gatehouse');
-  private readonly waits = new Set<(error: Error) => void>();
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
@@ -45,7 +46,9 @@ export class MailCourier {
     // A server's answer or a host's error may quote the message.
     const withoutKey = (text: string) => (mail.key ? text.replaceAll(mail.key, '[key]') : text);
     try {
-      const answer = await this.bounded(this.renderer.render(mail).then((message) => this.transport.send(message)));
+      const sending = this.renderer.render(mail).then((message) => this.transport.send(message));
+      const withinMs = this.config.mail.send ? SEND_FUNCTION_MS : LONGEST_SEND_MS;
+      const answer = await bounded(sending, withinMs, this.transport.closing);
       if (this.config.mail.debug) this.logger.debug(withoutKey(`${label} (${mail.kind}) is sent. ${answer ?? ''}`));
       return 'done';
     } catch (error) {
@@ -56,25 +59,7 @@ export class MailCourier {
     }
   }
 
-  async close(): Promise<void> {
-    await this.transport.close();
-    for (const stop of this.waits) stop(new Error('the app is shutting down'));
-  }
-
-  /** A host's function or mailer may never answer, and must not keep a sending slot for ever. */
-  private bounded<T>(sending: Promise<T>): Promise<T> {
-    return new Promise((resolve, reject) => {
-      const settled = () => {
-        clearTimeout(timer);
-        this.waits.delete(stop);
-      };
-      const stop = (error: Error) => {
-        settled();
-        reject(error);
-      };
-      const timer = setTimeout(() => stop(new Error('there was no answer in time')), SEND_DEADLINE_MS);
-      this.waits.add(stop);
-      sending.then(resolve, reject).finally(settled).catch(reject);
-    });
+  close(): void {
+    this.transport.close();
   }
 }

@@ -1,29 +1,31 @@
 import type { MailerService } from '@nestjs-modules/mailer';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { ModuleRef } from '@nestjs/core';
+import { setMaxListeners } from 'node:events';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import type { MailMessage } from '../options/mail.options';
-import { loadLazily } from '../options/optional-peer';
-import { SmtpSockets } from './smtp-sockets';
-
-const mailerPackage = () => loadLazily('@nestjs-modules/mailer') as typeof import('@nestjs-modules/mailer');
+import { OwnMailer, mailerPackage } from './own-mailer';
 
 /** For development: the one place where a key is printed, and on purpose not through the logger. */
 function print({ to, subject, text }: MailMessage): void {
   process.stdout.write(`\n--- Mail to ${to} ---\nSubject: ${subject}\n\n${text}---\n\n`);
 }
 
-/** Hands a message over. We make a MailerService of our own, since a second MailerModule would replace the host's. */
+/** Hands a message over. */
 @Injectable()
 export class MailTransport implements OnModuleInit {
-  private readonly sockets = new SmtpSockets();
+  private readonly shutdown = new AbortController();
+  readonly closing: AbortSignal = this.shutdown.signal;
   private hostMailer?: MailerService;
-  private ownMailer?: MailerService;
+  private ownMailer?: OwnMailer;
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly modules: ModuleRef,
-  ) {}
+  ) {
+    // Each send in progress listens.
+    setMaxListeners(0, this.closing);
+  }
 
   onModuleInit(): void {
     if (this.config.mail.transport !== 'host') return;
@@ -57,22 +59,19 @@ export class MailTransport implements OnModuleInit {
   }
 
   /** Also cuts off a server that is keeping us waiting. */
-  async close(): Promise<void> {
-    await (this.ownMailer as { onModuleDestroy?(): Promise<void> } | undefined)?.onModuleDestroy?.();
-    this.sockets.destroyAll();
+  close(): void {
+    this.shutdown.abort(new Error('the app is shutting down'));
+    // A plugin's own close may fail, or never answer.
+    this.ownMailer?.close().catch(() => undefined);
+  }
+
+  withoutPassword(text: string): string {
+    return this.ownMailer?.withoutPassword(text) ?? text;
   }
 
   private mailer(): MailerService {
-    if (this.hostMailer) return this.hostMailer;
-    const { MailerService } = mailerPackage();
-    // Without a transport factory, the service uses its own.
-    return (this.ownMailer ??= new MailerService({ transport: this.options() }, undefined as never));
-  }
-
-  private options(): object {
-    const { transport = {} } = this.config.mail;
-    if (transport === 'sendmail') return { sendmail: true };
-    if (typeof transport === 'string') return this.sockets.manage({ url: transport });
-    return 'host' in transport || 'url' in transport ? this.sockets.manage(transport) : transport;
+    return (
+      this.hostMailer ?? (this.ownMailer ??= new OwnMailer(this.config.mail.transport ?? {}, this.closing)).service
+    );
   }
 }

@@ -49,7 +49,7 @@ export class OutboxWorker implements OnApplicationBootstrap, OnModuleDestroy {
     grace.abort();
     this.stopped = true;
     await this.round;
-    await this.courier.close();
+    this.courier.close();
     await Promise.all(this.held.values());
   }
 

@@ -1,6 +1,7 @@
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { type Socket, connect } from 'node:net';
 
-const TIME_OUTS = { connectionTimeout: 10_000, greetingTimeout: 10_000, socketTimeout: 30_000 };
+const CONNECT_MS = 30_000;
 
 interface SmtpTarget {
   host?: string;
@@ -10,34 +11,74 @@ interface SmtpTarget {
   connectionTimeout?: number;
 }
 
-/** Opens nodemailer's connections for it. It has no way to stop a send, and shutdown must not wait for a stuck one. */
+/** nodemailer's `getSocket`. */
+export type SocketSource = (
+  target: SmtpTarget,
+  done: (error: Error | null, result?: { connection?: Socket } | false) => void,
+) => void;
+
+/** Holds nodemailer's connections for it. Shutdown must not wait for a stuck send, which it cannot stop before 10. */
 export class SmtpSockets {
   private readonly open = new Set<Socket>();
 
-  /** SMTP options with time-outs shorter than nodemailer's minutes, and our sockets. The host's own values win. */
-  manage(options: object): object {
-    return { ...TIME_OUTS, ...('proxy' in options ? {} : { getSocket: this.connect }), ...options };
+  constructor(
+    private readonly closing: AbortSignal,
+    private readonly lifetimeMs?: number,
+  ) {
+    closing.addEventListener('abort', () => this.open.forEach((socket) => socket.destroy(closing.reason as Error)));
   }
 
-  destroyAll(): void {
-    for (const socket of this.open) socket.destroy(new Error('the app is shutting down'));
+  /** Where `given` has no connection to offer, we make one. */
+  from(given: SocketSource): SocketSource {
+    return (target, done) =>
+      given(target, (error, result) => {
+        const connection = result ? result.connection : undefined;
+        if (connection) this.hold(connection);
+        if (error || this.closing.aborted) done(error ?? (this.closing.reason as Error));
+        else if (connection) done(null, result);
+        else this.connect(target, done);
+      });
   }
 
-  private readonly connect = (target: SmtpTarget, done: (error: Error | null, result?: object) => void): void => {
-    const { host = 'localhost', secure, localAddress, connectionTimeout: timeout } = target;
-    const socket = connect({ host, port: Number(target.port ?? (secure ? 465 : 587)), localAddress, timeout });
+  /** A proxy's socket is handed over only once the proxy has answered, so it is caught as it is made. */
+  through(proxy: SocketSource): SocketSource {
+    const made = (message: unknown) => this.hold((message as { socket: Socket }).socket);
+    return this.from((target, done) => {
+      subscribe('net.client.socket', made);
+      try {
+        proxy(target, done);
+      } finally {
+        unsubscribe('net.client.socket', made);
+      }
+    });
+  }
+
+  private readonly connect: SocketSource = (target, done) => {
+    const { host, secure, localAddress, connectionTimeout } = target;
+    const port = Number(target.port) || (secure ? 465 : 587);
+    const timeout = Math.min(connectionTimeout || CONNECT_MS, CONNECT_MS);
+    const socket = connect({ host, port, localAddress, timeout });
     const giveUp = () => socket.destroy(new Error('the mail server did not accept the connection in time'));
-    this.open.add(socket);
-    socket.once('close', () => this.open.delete(socket));
+    this.hold(socket);
     socket.once('timeout', giveUp).once('error', done);
     socket.once('connect', () => {
-      // After STARTTLS nodemailer listens to the TLS socket alone, and an error nobody hears would end the process.
-      socket
-        .setTimeout(0)
-        .off('timeout', giveUp)
-        .off('error', done)
-        .on('error', () => undefined);
+      socket.setTimeout(0).off('timeout', giveUp).off('error', done);
       done(null, { connection: socket });
     });
   };
+
+  private hold(socket: Socket): void {
+    if (this.open.has(socket)) return;
+    this.open.add(socket);
+    // nodemailer only half closes, and waits for ever on a server that trickles.
+    const giveUp = () => socket.destroy(new Error('the mail server kept the connection for too long'));
+    const timer = this.lifetimeMs ? setTimeout(giveUp, this.lifetimeMs).unref() : undefined;
+    socket.once('close', () => {
+      clearTimeout(timer);
+      this.open.delete(socket);
+    });
+    // After STARTTLS nodemailer listens to the TLS socket alone, and an error nobody hears would end the process.
+    socket.on('error', () => undefined);
+    if (this.closing.aborted) socket.destroy();
+  }
 }
