@@ -17,6 +17,7 @@ export default defineConfig({
     projects: [
       project('unit', ['test/**/*.test.ts'], { exclude: ['test/e2e/**', '**/node_modules/**', ...serverSuites] }),
       ...['sqlite', 'postgres', 'mysql'].flatMap((engine) => [e2e(engine, 'express'), e2e(engine, 'fastify')]),
+      e2e('sqlite', 'node'),
       project('servers', ['test/servers/**/*.test.ts']),
       project('browser', ['test/browser/**/*.test.ts']),
       project('faults', ['test/faults/**/*.test.ts'], { testTimeout: 180_000 }),

@@ -83,7 +83,7 @@ describe('pages', () => {
     const secret = 'a secret of the host, 32 characters';
     async function setup(app) {
       const options = { secret, resave: false, saveUninitialized: false, cookie: { secure: false } };
-      if (PLATFORM === 'express') return app.use((await import('express-session')).default(options));
+      if (PLATFORM !== 'fastify') return app.use((await import('express-session')).default(options));
       await app.register((await import('@fastify/cookie')).default);
       await app.register((await import('@fastify/session')).default, options);
     }

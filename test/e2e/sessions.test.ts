@@ -198,7 +198,7 @@ describe("in the host's server-side session", () => {
 
   const secret = 'a secret of the host, 32 characters';
   async function setup(app) {
-    if (PLATFORM === 'express') {
+    if (PLATFORM !== 'fastify') {
       const { default: session } = await import('express-session');
       return app.use(session({ name: 'sid', secret, resave: false, saveUninitialized: false }));
     }

@@ -21,6 +21,8 @@ import { createDatabase } from './database';
 
 export const PLATFORM = process.env.TEST_PLATFORM ?? 'express';
 
+export const PLATFORMS = ['express', 'fastify', 'node'];
+
 export const EMAIL = 'ada@example.org';
 export const PASSWORD = 'tomato trellis sunrise 4';
 export const NEW_PASSWORD = 'marrow lantern drizzle 9';
@@ -75,6 +77,10 @@ async function adapterFor(platform, trustProxy) {
     const { FastifyAdapter } = await import('@nestjs/platform-fastify');
     return new FastifyAdapter({ trustProxy, forceCloseConnections: true });
   }
+  if (platform === 'node') {
+    const { NodeAdapter } = await import('@nestjs/platform-node');
+    return new NodeAdapter({ trustProxy });
+  }
   const { ExpressAdapter } = await import('@nestjs/platform-express');
   const adapter = new ExpressAdapter();
   adapter.set('trust proxy', trustProxy);
@@ -96,7 +102,7 @@ export function testOptions(options, sent = []) {
 /**
  * Starts a real app on a database of its own; both go when the test ends.
  * `host` may have: database, typeorm (options), auth (options => module), imports, controllers, providers,
- * setup (app => void, before it listens), platform and trustProxy.
+ * setup (app => void, before it listens), nest (options), platform and trustProxy.
  */
 export async function startApp(options = {}, host = {}) {
   const database = host.database ?? (await createDatabase());
@@ -123,6 +129,7 @@ export async function startApp(options = {}, host = {}) {
       abortOnError: false,
       forceCloseConnections: true,
       logger: { log() {}, warn: log, error: log, debug: log },
+      ...host.nest,
     },
   );
   let closing;
