@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Keyring } from '../crypto/keyring';
 import { type AuthClient, clientOf } from '../http/auth-client';
-import { cookieAttributes, readCookie, writeCookie } from '../http/cookies';
+import { cookieAttributes, readCookies, writeCookie } from '../http/cookies';
 import type { Exchange } from '../http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import type { Account } from '../users/user.store';
@@ -45,7 +45,8 @@ export class DeviceTrust {
   /** The request's client, with the token from its body or else its cookie. */
   clientOf(exchange: Exchange, tokenInBody?: string): AuthClient {
     const client = clientOf(exchange);
-    client.deviceToken = tokenInBody ?? readCookie(exchange.request, this.cookieName);
+    // The newest cookie's marks come first, so they are the ones that count.
+    client.deviceToken = tokenInBody ?? readCookies(exchange.request, this.cookieName).reverse().join('-');
     return client;
   }
 

@@ -1,5 +1,6 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import { type Reply, Replies } from '../api/replies';
+import { reasonOf } from '../errors/auth.error';
 import { clientOf } from '../http/auth-client';
 import type { Exchange } from '../http/exchange';
 import type { Session } from '../sessions/session.entity';
@@ -31,8 +32,7 @@ export class LoginHandover {
 
   async toBrowser(exchange: Exchange, { token, session, deviceToken }: LoggedIn): Promise<void> {
     // The session that this browser held is being replaced, and nobody could log it out afterwards.
-    const previous = this.carrier.read(exchange.request);
-    if (previous && !previous.bearer) await this.sessions.logout(previous.token, clientOf(exchange));
+    if (!this.carrier.read(exchange.request).bearer) await this.endCarried(exchange);
     await this.carrier.give(exchange, token, session);
     this.devices.remember(exchange, deviceToken);
   }
@@ -53,17 +53,35 @@ export class LoginHandover {
    * A bearer client keeps its token, since it would not know to take another.
    */
   async replaceToken(exchange: Exchange, session: Session): Promise<void> {
-    if (this.carrier.read(exchange.request)?.bearer) return;
-    await this.carrier.give(exchange, await this.store.replaceToken(session.id), session);
+    if (this.carrier.read(exchange.request).bearer) return;
+    try {
+      await this.carrier.give(exchange, await this.store.replaceToken(session.id), session);
+    } catch (error) {
+      // The change is made, and its reply may hold recovery codes that can never be shown again. So that reply goes
+      // out, and the old token dies with its session.
+      const ended = await this.sessions.end(session.userId, session.id, clientOf(exchange)).then(
+        () => 'was ended',
+        () => 'could not be ended either',
+      );
+      new Logger('Gatehouse').error(`Session ${session.id} got no new token, and ${ended}: ${reasonOf(error)}`);
+    }
   }
 
+  /** Ends every session that the client holds, and clears a browser's token. */
   async logout(exchange: Exchange): Promise<void> {
-    await this.sessions.logout(this.sessions.tokenOf(exchange.request), clientOf(exchange));
-    await this.withdraw(exchange);
+    await this.endCarried(exchange);
+    if (!this.carrier.read(exchange.request).bearer) await this.carrier.withdraw(exchange);
   }
 
-  /** Clears the browser's token, after its session has ended. */
+  /** As `logout`, after the client's session has ended. Another cookie of our name must not take its place. */
   async withdraw(exchange: Exchange): Promise<void> {
-    if (!this.carrier.read(exchange.request)?.bearer) await this.carrier.withdraw(exchange);
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    if (tokens.length > 1) await this.endCarried(exchange);
+    if (!bearer) await this.carrier.withdraw(exchange);
+  }
+
+  private async endCarried(exchange: Exchange): Promise<void> {
+    for (const token of this.carrier.read(exchange.request).tokens)
+      await this.sessions.logout(token, clientOf(exchange));
   }
 }

@@ -1,5 +1,5 @@
 import { type AuthSuccessCode, SUCCESS_CODES } from '../errors/codes';
-import { readCookie, writeCookie } from '../http/cookies';
+import { readCookies, writeCookie } from '../http/cookies';
 import { isCookieSecure } from '../options/auth.config';
 import type { Visit } from './visit';
 
@@ -15,7 +15,7 @@ function write({ response, config }: Visit, value: string, maxAge: number): void
 export const leaveNotice = (visit: Visit, code: AuthSuccessCode): void => write(visit, code, 60);
 
 export function waitingNotice({ request }: Visit): AuthSuccessCode | undefined {
-  const value = readCookie(request, COOKIE);
+  const value = readCookies(request, COOKIE).at(-1);
   return SUCCESS_CODES.find((code) => code === value);
 }
 

@@ -7,7 +7,7 @@ import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
 import { ACCESS, type Access, activeSessionOf, setActiveSession } from './session.decorators';
 import { type ActiveSession, SessionService } from './session.service';
-import { type CarriedToken, TokenCarrier } from './token-carrier';
+import { TokenCarrier } from './token-carrier';
 
 const accessOf = (context: ExecutionContext) =>
   (Reflect.getMetadata(ACCESS, context.getHandler()) ??
@@ -41,23 +41,24 @@ export class SessionGuard implements CanActivate {
 
   private async authenticate(exchange: Exchange, access: Access): Promise<void> {
     const { request } = exchange;
-    const carried = this.carrier.read(request);
-    if (carried && !carried.bearer && this.origins.isCrossSiteChange(exchange)) {
+    const { tokens, bearer } = this.carrier.read(request);
+    if (tokens.length > 0 && !bearer && this.origins.isCrossSiteChange(exchange)) {
       throw new AuthError('cross_site_request');
     }
-    const active = carried && (await this.sessions.find(carried.token, this.sessions.bindingOf(request)));
+    const active = await this.sessions.findCarried(request, tokens);
     if (!active || (access !== 'enrolment' && this.sessions.mustEnrol(active.user))) {
       if (access !== 'optional') throw new AuthError(active ? 'two_factor_setup_required' : 'not_logged_in');
       if (activeSessionOf(request)) setActiveSession(request, undefined);
       return;
     }
-    if (this.sessions.isDue(active.session)) await this.renew(exchange, carried, active);
+    if (this.sessions.isDue(active.session)) await this.renew(exchange, bearer, active);
     setActiveSession(request, active);
   }
 
-  private async renew(exchange: Exchange, { token, bearer }: CarriedToken, { session }: ActiveSession): Promise<void> {
+  private async renew(exchange: Exchange, bearer: boolean, { session }: ActiveSession): Promise<void> {
     // Renewing the row where the cookie cannot follow would leave the cookie to expire first.
     if (!bearer && session.remember && !exchange.response) return;
-    if ((await this.sessions.renew(session)) && !bearer) this.carrier.refresh(exchange, token, session);
+    const token = this.sessions.tokenOf(exchange.request);
+    if ((await this.sessions.renew(session)) && token && !bearer) this.carrier.refresh(exchange, token, session);
   }
 }

@@ -22,6 +22,8 @@ export interface ActiveSession {
 @Injectable()
 export class SessionService {
   private readonly logger = new Logger('Gatehouse');
+  /** The token that counts, for the few requests that carry several. */
+  private readonly chosen = new WeakMap<HttpRequest, string>();
 
   /** @internal */
   constructor(
@@ -35,19 +37,19 @@ export class SessionService {
 
   /** The session and user of a token, or `null`. It renews a session that is due, so look at its `expiresAt`. */
   async check(token: string | undefined, client: AuthClient = {}): Promise<ActiveSession | null> {
-    const active = await this.usable(token, client);
+    const active = this.usable(await this.find(token, client));
     if (active) await this.renew(active.session);
     return active;
   }
 
   /** Who a request is logged in as, for places that a guard cannot reach. It neither renews nor checks the origin. */
-  current(request: HttpRequest): Promise<ActiveSession | null> {
-    return this.usable(this.tokenOf(request), this.bindingOf(request));
+  async current(request: HttpRequest): Promise<ActiveSession | null> {
+    return this.usable(await this.findCarried(request, this.carrier.read(request).tokens));
   }
 
-  /** The token that a request carries, good or not. */
+  /** The token that a request carries, good or not. Of several, the one that was found good, or else the newest. */
   tokenOf(request: HttpRequest): string | undefined {
-    return this.carrier.read(request)?.token;
+    return this.chosen.get(request) ?? this.carrier.read(request).tokens.at(-1);
   }
 
   /** Gives a browser the session of `AccountService.login`, from a login route of the host's own. */
@@ -96,21 +98,18 @@ export class SessionService {
   }
 
   /**
-   * As `check`, without renewal, and including a session whose user has yet to enrol.
+   * The first good session among a request's tokens, without renewal, and also if its user has yet to enrol.
    * @internal
    */
-  async find(token: unknown, client: AuthClient): Promise<ActiveSession | null> {
-    const row = couldBeToken(token) ? await this.store.find(token) : undefined;
-    if (row?.status !== 'active' || Number(row.expires_at) <= Date.now() || !this.isBoundTo(row, client)) return null;
-    return { user: userFrom(row), session: sessionFrom(row) };
-  }
-
-  /**
-   * What a session can be bound to. The platform works the address out on each read, so it is read only if needed.
-   * @internal
-   */
-  bindingOf(request: HttpRequest): AuthClient {
-    return { deviceId: deviceIdOf(request), ip: this.config.session.bindToIp ? addressOf(request) : undefined };
+  async findCarried(request: HttpRequest, tokens: readonly string[]): Promise<ActiveSession | null> {
+    // The platform works the address out on each read, so it is read only if needed.
+    const client = { deviceId: deviceIdOf(request), ip: this.config.session.bindToIp ? addressOf(request) : undefined };
+    for (const token of tokens) {
+      const active = await this.find(token, client);
+      if (active && tokens.length > 1) this.chosen.set(request, token);
+      if (active) return active;
+    }
+    return null;
   }
 
   /** @internal */
@@ -140,8 +139,13 @@ export class SessionService {
     return true;
   }
 
-  private async usable(token: unknown, client: AuthClient): Promise<ActiveSession | null> {
-    const active = await this.find(token, client);
+  private async find(token: unknown, client: AuthClient): Promise<ActiveSession | null> {
+    const row = couldBeToken(token) ? await this.store.find(token) : undefined;
+    if (row?.status !== 'active' || Number(row.expires_at) <= Date.now() || !this.isBoundTo(row, client)) return null;
+    return { user: userFrom(row), session: sessionFrom(row) };
+  }
+
+  private usable(active: ActiveSession | null): ActiveSession | null {
     return active && !this.mustEnrol(active.user) ? active : null;
   }
 

@@ -1,12 +1,13 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { cookieAttributes, readCookie, writeCookie } from '../http/cookies';
+import { cookieAttributes, readCookies, writeCookie } from '../http/cookies';
 import { type Exchange, type HttpRequest, headerOf } from '../http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import { HostSession } from './host-session';
 import type { Session } from './session.entity';
 
-export interface CarriedToken {
-  token: string;
+export interface CarriedTokens {
+  /** Several only in a browser that still has a cookie from another `cookie.domain` or `cookie.path`. */
+  tokens: string[];
   /** A bearer token is never sent by a browser on its own, so it cannot be ridden from another site. */
   bearer: boolean;
 }
@@ -22,12 +23,13 @@ export class TokenCarrier {
     this.inHostSession = config.session.store === 'host-session';
   }
 
-  read(request: HttpRequest): CarriedToken | undefined {
+  read(request: HttpRequest): CarriedTokens {
     const bearer =
       this.config.session.bearer && /^bearer +(\S+) *$/i.exec(headerOf(request, 'authorization') ?? '')?.[1];
-    if (bearer) return { token: bearer, bearer: true };
-    const token = this.inHostSession ? HostSession.find(request)?.get(this.name) : readCookie(request, this.name);
-    return token ? { token, bearer: false } : undefined;
+    if (bearer) return { tokens: [bearer], bearer: true };
+    if (!this.inHostSession) return { tokens: readCookies(request, this.name), bearer: false };
+    const token = HostSession.find(request)?.get(this.name);
+    return { tokens: token ? [token] : [], bearer: false };
   }
 
   async give(exchange: Exchange, token: string, session: Session): Promise<void> {
