@@ -9,7 +9,7 @@ import {
 import { TypeOrmModule, getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { mountAt, removeRoutesThatAreOff } from './api/mount';
-import { UnreadableBodies } from './api/unreadable-bodies';
+import { PlatformParsers } from './api/platform-parsers';
 import { Database } from './database/database';
 import { setMigrateBeforeHostMigrations } from './database/migrate-before-host';
 import { openDatabase } from './database/open-database';
@@ -39,7 +39,7 @@ const warn = (warning: string) => new Logger('Gatehouse').warn(warning);
 @Module({})
 export class AuthModule implements NestModule {
   /** @internal */
-  constructor(private readonly unreadableBodies: UnreadableBodies) {}
+  constructor(private readonly parsers: PlatformParsers) {}
 
   static forRoot(options: AuthOptions): DynamicModule {
     return build(options, { useFactory: () => options });
@@ -55,7 +55,7 @@ export class AuthModule implements NestModule {
 
   /** Nest calls this just before it adds the routes. */
   configure(): void {
-    this.unreadableBodies.beforeRoutes();
+    this.parsers.beforeRoutes();
   }
 }
 

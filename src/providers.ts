@@ -10,9 +10,10 @@ import { PasswordFlow } from './accounts/password.flow';
 import { RegistrationController } from './accounts/registration.controller';
 import { RegistrationFlow } from './accounts/registration.flow';
 import { ErrorReplies } from './api/error-replies';
+import { HostCaches } from './api/host-interceptors';
+import { PlatformParsers } from './api/platform-parsers';
 import { Replies } from './api/replies';
 import { Throttle } from './api/throttle';
-import { UnreadableBodies } from './api/unreadable-bodies';
 import { AuditService } from './audit/audit.service';
 import { AccountLimits } from './blocking/account-limits';
 import { AttemptStore } from './blocking/attempt.store';
@@ -25,6 +26,7 @@ import { CooldownStore } from './cooldowns/cooldown.store';
 import { Keyring } from './crypto/keyring';
 import { AuthEvents } from './events/auth-events';
 import { OriginPolicy } from './http/origin-policy';
+import { ProxyWatch } from './http/proxy-watch';
 import { SitePaths } from './http/site-paths';
 import { UpgradeRecorder } from './http/upgrade-requests';
 import { KeyStore } from './keys/key.store';
@@ -54,12 +56,12 @@ import { UserStore } from './users/user.store';
 
 /** From the ground up. All are shared with the host's modules, where Nest builds the guards that need them. */
 export const PROVIDERS: Type[] = [
-  ...[Keyring, OriginPolicy, SitePaths, UpgradeRecorder],
+  ...[Keyring, OriginPolicy, ProxyWatch, SitePaths, UpgradeRecorder],
   ...[UserStore, EmailPolicy, ProfilePolicy, PasswordService, MessageService, AuthEvents],
   ...[SessionStore, TokenCarrier, SessionService, SessionGuard, KeyStore, CooldownStore, AuditService, CleanupService],
   ...[AttemptStore, GuessGate, AccountLimits, CaptchaService, BlockService, BlockGuard],
   ...[MailRenderer, MailTransport, MailCourier, OutboxWorker, Outbox],
-  ...[Throttle, Replies, ErrorReplies, UnreadableBodies],
+  ...[Throttle, Replies, ErrorReplies, PlatformParsers, HostCaches],
   ...[DeviceTrust, Reauthentication, LoginService, LoginHandover, FactorStore, TwoFactorService],
   ...[KeyMail, NewPassword, RegistrationFlow, PasswordFlow, EmailChangeFlow, ManagementFlow, AccountService],
 ];

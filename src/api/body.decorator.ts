@@ -1,7 +1,9 @@
 import { type ExecutionContext, createParamDecorator } from '@nestjs/common';
 import { IsOptional, IsString } from 'class-validator';
-import { AuthError } from '../errors/auth.error';
+import { AuthError, type FieldProblem } from '../errors/auth.error';
 import { type Exchange, type HttpRequest } from '../http/exchange';
+import { hiddenFromPipes } from '../http/host-pipes';
+import { announcesBody, bodyError, mediaTypeOf } from '../http/request-body';
 import { isRecord } from '../options/rules';
 import { declaredFields } from '../validation/declared-fields';
 import { fieldProblems, unknownFields } from '../validation/field-problems';
@@ -11,11 +13,23 @@ export class BodyDto {
   @IsOptional() @IsString() captcha?: string;
 }
 
-export async function readBody<Dto extends BodyDto>(type: new () => Dto, body: unknown): Promise<Dto> {
-  const given = body ?? {};
-  if (!isRecord(given)) throw new AuthError('request_invalid');
+const BODY = 'gatehouse:body';
+
+/** The class of a handler's `@CheckedBody()`. */
+export const bodyClassOf = (prototype: object, method: string): (new () => BodyDto) | undefined =>
+  Reflect.getMetadata(BODY, prototype, method) as (new () => BodyDto) | undefined;
+
+async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpRequest): Promise<Dto> {
+  const refusal = (fields?: FieldProblem[]) =>
+    // JSON that is sent as a form falls apart into names, and the password is among them.
+    /[/+]json$/.test(mediaTypeOf(request) ?? '')
+      ? new AuthError('request_invalid', { fields })
+      : bodyError('request_content_type');
+  const isUnread = request.body === undefined && announcesBody(request);
+  const given = request.body ?? {};
+  if (isUnread || !isRecord(given) || Buffer.isBuffer(given)) throw refusal();
   const unknown = unknownFields(given, declaredFields(type));
-  if (unknown.length > 0) throw new AuthError('request_invalid', { fields: unknown });
+  if (unknown.length > 0) throw refusal(unknown);
   const dto = Object.assign(new type(), given);
   const fields = await fieldProblems(dto);
   if (fields.length > 0) throw new AuthError('request_invalid', { fields });
@@ -23,11 +37,17 @@ export async function readBody<Dto extends BodyDto>(type: new () => Dto, body: u
 }
 
 const checkedBody = createParamDecorator(({ type }: { type: new () => BodyDto }, context: ExecutionContext) =>
-  readBody(type, context.switchToHttp().getRequest<HttpRequest>().body),
+  readBody(type, context.switchToHttp().getRequest<HttpRequest>()),
 );
 
 /** In place of `@Body()`, which would put our bodies through the host's global pipes and their error format. */
-export const CheckedBody = (type: new () => BodyDto): ParameterDecorator => checkedBody({ type });
+export const CheckedBody =
+  (type: new () => BodyDto): ParameterDecorator =>
+  (target, method = '', index) => {
+    Reflect.defineMetadata(BODY, type, target, method);
+    hiddenFromPipes(type)(target, method, index);
+    checkedBody({ type })(target, method, index);
+  };
 
 /** In place of `@Req()` and `@Res()`. */
 export const CurrentExchange = createParamDecorator((_: unknown, context: ExecutionContext): Exchange => ({

@@ -15,6 +15,7 @@ import type { RouteName } from '../options/routes.options';
 import { ACCESS, type Access } from '../sessions/session.decorators';
 import { SessionGuard } from '../sessions/session.guard';
 import { ApiFilter } from './error-replies';
+import { OwnRoute } from './host-interceptors';
 import { NamedRoute } from './route-name';
 import { RouteGuard } from './route.guard';
 
@@ -44,6 +45,7 @@ export function Endpoint(name: RouteName, spec: EndpointSpec): MethodDecorator {
     METHODS[method](path),
     HttpCode(status),
     NamedRoute(name),
+    OwnRoute(),
     SetMetadata(ENDPOINT, spec),
     SetMetadata(ACCESS, access),
     UseGuards(RouteGuard, ...(blocking ? [BlockGuard] : []), ...(access === 'public' ? [] : [SessionGuard])),

@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { AuthError, reasonOf } from '../errors/auth.error';
-import type { Exchange } from '../http/exchange';
+import { type Exchange, isAnswered, rawOf } from '../http/exchange';
 import { MessageService } from '../messages/message.service';
 import { startErrorReply } from '../messages/refusal';
 
@@ -30,7 +30,18 @@ export class ErrorReplies {
     return thrown instanceof AuthError ? thrown : new AuthError('system_error', { retryAfter: 1 });
   }
 
+  /** Never throws, since it is the last resort of every filter. */
   send(thrown: unknown, exchange: Exchange): void {
+    try {
+      if (isAnswered(exchange.response)) this.explain(thrown);
+      else this.write(thrown, exchange);
+    } catch (failure) {
+      this.logger.error(`An error could not be answered: ${reasonOf(failure)}`);
+      if (!isAnswered(exchange.response)) rawOf(exchange.response)?.writeHead(503).end();
+    }
+  }
+
+  private write(thrown: unknown, exchange: Exchange): void {
     const { httpAdapter } = this.adapters;
     // A global guard or interceptor of the host's has its own say.
     if (thrown instanceof HttpException && !(thrown instanceof AuthError)) {

@@ -2,14 +2,17 @@ import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/com
 import { AuthError } from '../errors/auth.error';
 import { type Exchange, headerOf, setHeader } from '../http/exchange';
 import { OriginPolicy } from '../http/origin-policy';
+import { ProxyWatch } from '../http/proxy-watch';
+import { parseBody } from '../http/request-body';
 import { MessageService } from '../messages/message.service';
 import { Throttle } from './throttle';
 
-/** Stands first on each of our routes: the reply's headers, then for a change of state the origin and the throttle. */
+/** Stands first on each of our routes: the reply's headers, then for a change of state the origin, throttle and body. */
 @Injectable()
 export class RouteGuard implements CanActivate {
   constructor(
     private readonly origins: OriginPolicy,
+    private readonly proxies: ProxyWatch,
     private readonly throttle: Throttle,
     private readonly messages: MessageService,
   ) {}
@@ -22,7 +25,9 @@ export class RouteGuard implements CanActivate {
     if (request.method === 'GET' || request.method === 'HEAD') return true;
     // Without a session too: another site must not log a visitor in to the attacker's account.
     if (this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
+    this.proxies.look(request);
     await this.throttle.count(context);
+    await parseBody(request);
     return true;
   }
 }

@@ -1,7 +1,7 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
 import { setTimeout as pause } from 'node:timers/promises';
 import { randomToken } from '../crypto/tokens';
-import { AuthError, unavailable } from '../errors/auth.error';
+import { AuthError, reasonOf, unavailable } from '../errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import { AttemptStore, type Tally } from './attempt.store';
 import { KeyedQueue } from './keyed-queue';
@@ -69,7 +69,11 @@ export class GuessGate {
     });
     return {
       fail: () => this.attempts.fail(subjects, ticket, this.config.blocking.window.after()),
-      release: () => this.attempts.remove(subjects, ticket),
+      // The guess was right and its change is made, so the reply must go out. The place frees itself in time.
+      release: () =>
+        this.attempts.remove(subjects, ticket).catch((error: unknown) => {
+          new Logger('Gatehouse').warn(`A guess keeps its place for two minutes: ${reasonOf(error)}`);
+        }),
     };
   }
 

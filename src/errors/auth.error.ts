@@ -114,5 +114,7 @@ export const hasCode = (error: unknown, ...codes: AuthErrorCode[]): boolean =>
 /** One line about a failure, for the log. */
 export function reasonOf(error: unknown): string {
   const source = error instanceof AuthError && error.cause instanceof Error ? error.cause : error;
-  return (source instanceof Error ? source.message : String(source)).replace(/\p{Cc}+/gu, ' ');
+  // Anything can be thrown, and an object with no prototype cannot be made into text.
+  const reason: unknown = typeof source === 'object' ? (source as Partial<Error> | null)?.message : String(source);
+  return typeof reason === 'string' ? reason.replace(/\p{Cc}+/gu, ' ') : 'something that is not an Error was thrown';
 }

@@ -1,5 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
+import { type ParsedUrlQuery, parse as parseQuery } from 'node:querystring';
 import { Readable } from 'node:stream';
 import { upgradeRequests, viewOfUpgrade } from './upgrade-requests';
 
@@ -78,6 +79,16 @@ export function headerOf(request: HttpRequest, name: string): string | undefined
   const value = request.headers[name];
   return Array.isArray(value) ? value[0] : value;
 }
+
+/** From the URL itself, since the host may have turned the platform's parser off or changed it. */
+export function queryOf(request: HttpRequest): ParsedUrlQuery {
+  return parseQuery(/\?(.*)/.exec((request as { url?: string }).url ?? '')?.[1] ?? '');
+}
+
+export const rawOf = (response?: HttpResponse): ServerResponse | undefined =>
+  response && 'raw' in response ? response.raw : response;
+
+export const isAnswered = (response?: HttpResponse): boolean => rawOf(response)?.headersSent !== false;
 
 export function setHeader(response: HttpResponse | undefined, name: string, value: string): void {
   if (!response) return;

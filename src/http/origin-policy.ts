@@ -1,13 +1,23 @@
-import { Inject, Injectable } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
-import { type Exchange, headerOf } from './exchange';
+import { type Exchange, type HttpRequest, headerOf } from './exchange';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
+
+function isFromElsewhere(request: HttpRequest, source: string | undefined, url: URL | undefined): boolean {
+  // 'same-site' is not enough: a sibling subdomain may be somebody else's.
+  const fetchSite = headerOf(request, 'sec-fetch-site');
+  if (fetchSite !== undefined) return fetchSite !== 'same-origin' && fetchSite !== 'none';
+  // With none of these headers it is not a browser, and so has nobody's cookies.
+  if (source === undefined) return false;
+  return !url || url.host !== headerOf(request, 'host');
+}
 
 /** Tells a forged request by the headers that browsers add and pages cannot change, so forms need no token. */
 @Injectable()
 export class OriginPolicy {
   private readonly trusted: ReadonlySet<string>;
+  private warned = false;
 
   constructor(@Inject(AUTH_CONFIG) { site }: AuthConfig) {
     this.trusted = new Set([site.url.origin, ...site.trustedOrigins]);
@@ -18,12 +28,16 @@ export class OriginPolicy {
     if (!longLived && SAFE_METHODS.has(request.method ?? '')) return false;
     const source = headerOf(request, 'origin') ?? headerOf(request, 'referer');
     const url = source !== undefined && URL.canParse(source) ? new URL(source) : undefined;
-    if (url && this.trusted.has(`${url.protocol}//${url.host}`)) return false;
-    // 'same-site' is not enough: a sibling subdomain may be somebody else's.
-    const fetchSite = headerOf(request, 'sec-fetch-site');
-    if (fetchSite !== undefined) return fetchSite !== 'same-origin' && fetchSite !== 'none';
-    // With none of these headers it is not a browser, and so has nobody's cookies.
-    if (source === undefined) return false;
-    return !url || url.host !== headerOf(request, 'host');
+    const origin = url && `${url.protocol}//${url.host}`;
+    if ((origin && this.trusted.has(origin)) || !isFromElsewhere(request, source, url)) return false;
+    // Once, since anybody can cause it.
+    if (!this.warned) {
+      new Logger('Gatehouse').warn(
+        `A request from ${origin?.slice(0, 100) ?? 'an unnamed origin'} was refused as cross-site. If that front end ` +
+          'is yours, add it to site.trustedOrigins. This is logged once.',
+      );
+    }
+    this.warned = true;
+    return true;
   }
 }

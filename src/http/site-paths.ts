@@ -1,24 +1,35 @@
 import { Inject, Injectable, RequestMethod } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
+import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 
-const trimSlashes = (path: string) => path.replace(/^\/+|\/+$/g, '');
+/** One path that starts with a slash and does not end with one; empty for the root. */
+const joined = (...parts: string[]) => `/${parts.join('/')}`.replace(/\/+/g, '/').replace(/\/$/, '');
 
-/** Where our pages are, as a browser sees them. It goes by the options and the app's set-up, never by a request. */
+/** A parameter, as in the prefix `:tenant`, stands for any segment. */
+const asPattern = (path: string) => path.replace(/[^\w/:]/g, '\\$&').replace(/:\w+/g, '[^/]+');
+
+/** Where our routes are, as a browser sees them. It goes by the options and the app's set-up, never by a request. */
 @Injectable()
 export class SitePaths {
+  private module?: object;
+
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly app: ApplicationConfig,
+    private readonly modules: ModulesContainer,
   ) {}
 
-  /** The path of a built-in page, with the path of `site.url` and the host's global prefix. */
-  page(name = ''): string {
-    const route = `/${trimSlashes(`${this.config.routes.pages || 'account'}/${name}`)}`;
-    const base = this.config.site.url.pathname.replace(/\/+$/, '');
-    const prefix = this.prefixOf(route);
-    // `site.url` may already end with the prefix.
-    return (base.endsWith(prefix) ? base : base + prefix) + route;
+  /** The path of a built-in page, with the path of `site.url`, the host's global prefix and its `RouterModule` path. */
+  page(name = '', method = RequestMethod.GET): string {
+    const route = joined(this.modulePath(), this.config.routes.pages || 'account', name);
+    return this.proxyPath() + (this.isExcluded(route, method) ? '' : this.prefix()) + route;
+  }
+
+  /** What a proxy takes off each request: the path of `site.url`, less what the app itself puts before its routes. */
+  proxyPath(): string {
+    const base = joined(this.config.site.url.pathname);
+    const own = [this.prefix() + this.modulePath(), this.prefix()].find((path) => base.endsWith(path)) ?? '';
+    return base.slice(0, base.length - own.length);
   }
 
   /** A path from the site's root, or a URL, as a full URL. */
@@ -26,14 +37,31 @@ export class SitePaths {
     return target.startsWith('/') ? this.config.site.url.origin + target : target;
   }
 
-  private prefixOf(route: string): string {
-    const prefix = trimSlashes(this.app.getGlobalPrefix());
-    const excluded = this.app
-      .getGlobalPrefixOptions()
-      .exclude?.some(
-        ({ pathRegex, requestMethod }) =>
-          [RequestMethod.ALL, RequestMethod.GET, -1].includes(requestMethod) && pathRegex.test(route),
-      );
-    return prefix && !excluded ? `/${prefix}` : '';
+  /** Whether a request's URL is that of one of `routes`, which are regular expressions. */
+  leadsTo(url: string, area: 'api' | 'pages', routes: readonly string[]): boolean {
+    const mount = this.config.routes[area];
+    if (!mount) return false;
+    const version = area === 'api' && this.app.getVersioning() ? '(/[^/]+)?' : '';
+    const path = asPattern(joined(this.modulePath(), mount));
+    return new RegExp(`^(${asPattern(this.prefix())})?${version}${path}/(${routes.join('|')})/?(\\?|$)`, 'i').test(url);
+  }
+
+  private prefix(): string {
+    return joined(this.app.getGlobalPrefix());
+  }
+
+  /** `RouterModule` leaves it on the module's class, for one app. Nest has no call that reads it. */
+  private modulePath(): string {
+    this.module ??= [...this.modules.values()].find((module) => module.hasProvider(SitePaths))?.metatype;
+    const read = (key: string) => this.module && (Reflect.getMetadata(key, this.module) as string | undefined);
+    return joined(read(`__module_path__${this.modules.applicationId}`) ?? read('__module_path__') ?? '');
+  }
+
+  private isExcluded(route: string, method: RequestMethod): boolean {
+    const { exclude = [] } = this.app.getGlobalPrefixOptions();
+    return exclude.some(
+      ({ pathRegex, requestMethod }) =>
+        [RequestMethod.ALL, method, -1].includes(requestMethod) && pathRegex.test(route),
+    );
   }
 }

@@ -1,5 +1,5 @@
 import type { Type } from '@nestjs/common';
-import { BodyDto } from '../api/body.decorator';
+import { bodyClassOf } from '../api/body.decorator';
 import { ENDPOINT, type EndpointSpec } from '../api/endpoint.decorator';
 import { routeNameOf } from '../api/route-name';
 import type { AuthConfig } from '../options/auth.config';
@@ -25,11 +25,7 @@ function routeOf(prototype: Prototype, method: string, handler: Handler): Route 
   const name = routeNameOf(handler);
   const spec = Reflect.getMetadata(ENDPOINT, handler) as EndpointSpec | undefined;
   if (!name || !spec) return undefined;
-  const parameters = (Reflect.getMetadata('design:paramtypes', prototype, method) ?? []) as (
-    Type<object> | undefined
-  )[];
-  const body = parameters.find((type) => type?.prototype instanceof BodyDto);
-  return { method: 'POST', path: name, status: 200, ...spec, name, body };
+  return { method: 'POST', path: name, status: 200, ...spec, name, body: bodyClassOf(prototype, method) };
 }
 
 function describeController(swagger: Swagger, mounted: Type<object>, config: AuthConfig): void {

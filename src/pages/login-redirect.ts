@@ -1,8 +1,8 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
-import { ApplicationConfig } from '@nestjs/core';
 import { ErrorReplies } from '../api/error-replies';
 import { AuthError, hasCode } from '../errors/auth.error';
 import { type Exchange, headerOf } from '../http/exchange';
+import { SitePaths } from '../http/site-paths';
 import { PageReplies } from './page-replies';
 import { returnAddress } from './return-address';
 import { type Visit, Visits } from './visit';
@@ -11,7 +11,7 @@ import { type Visit, Visits } from './visit';
 export class LoginRedirect {
   constructor(
     private readonly pages: PageReplies,
-    private readonly app: ApplicationConfig,
+    private readonly paths: SitePaths,
   ) {}
 
   /** If logging in, or setting up a second factor, would cure the error, sends the browser there and answers true. */
@@ -27,9 +27,7 @@ export class LoginRedirect {
   private addressOf({ request, config }: Visit): string | undefined {
     const { originalUrl, url = '' } = request as { originalUrl?: string; url?: string };
     const path = originalUrl ?? url;
-    const prefix = `/${this.app.getGlobalPrefix()}`.replace(/\/+/g, '/').replace(/\/$/, '');
-    const sitePath = config.site.url.pathname.replace(/\/+$/, '');
-    const base = prefix && sitePath.endsWith(prefix) ? sitePath.slice(0, -prefix.length) : sitePath;
+    const base = this.paths.proxyPath();
     return returnAddress(path.startsWith(`${base}/`) ? path : base + path, config.site.url);
   }
 }

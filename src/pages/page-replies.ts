@@ -1,8 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import { Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
-import type { AuthErrorBody } from '../errors/auth.error';
+import { type AuthErrorBody, reasonOf } from '../errors/auth.error';
 import type { AuthSuccessCode } from '../errors/codes';
-import { setHeader } from '../http/exchange';
+import { isAnswered, setHeader } from '../http/exchange';
 import { Html } from '../html/html';
 import { MessageService } from '../messages/message.service';
 import type { PageContext } from '../options/pages.options';
@@ -36,9 +36,8 @@ export class PageReplies {
     return this.send(visit, errorView(visit, error));
   }
 
-  /** As `refuse`, with nothing that could fail in its turn. */
-  fail(visit: Visit, error: AuthErrorBody): void {
-    const view = errorView(visit, error);
+  /** As `send`, without the host's templates, which may be what has failed. */
+  sendPlain(visit: Visit, view: View): void {
     const parts = { head: headOf(visit, view, this.assets), content: contentOf(view) };
     this.reply(visit, view, standardLayout(this.contextOf(visit, view), parts, visit.config.pages.logo).toString());
   }
@@ -51,6 +50,14 @@ export class PageReplies {
     const content = typeof own === 'string' ? new Html(own) : (own ?? standard);
     const parts = { head: headOf(visit, view, this.assets), content };
     this.reply(visit, view, (layout ? await layout(page, parts) : standardLayout(page, parts, logo)).toString());
+  }
+
+  /** For what can be shown only once, and so must not be lost to a fault in the host's templates. */
+  async sendOnlyChance(visit: Visit, view: View): Promise<void> {
+    await this.send(visit, view).catch((error: unknown) => {
+      new Logger('Gatehouse').error(`The page ${view.name} is shown without its template: ${reasonOf(error)}`);
+      this.sendPlain(visit, view);
+    });
   }
 
   /** Ends a form's work on another page, which says what was done. So a reload sends nothing twice. */
@@ -79,6 +86,8 @@ export class PageReplies {
   }
 
   private write({ response }: Visit, status: number, headers: Record<string, string>, body: string): void {
+    // A time-out of the host's may have answered while the handler was at work.
+    if (isAnswered(response)) return;
     for (const [name, value] of Object.entries(headers)) setHeader(response, name, value);
     this.adapters.httpAdapter.reply(response, body, status);
   }

@@ -13,8 +13,11 @@ import {
   applyDecorators,
   createParamDecorator,
 } from '@nestjs/common';
+import { OwnRoute } from '../api/host-interceptors';
 import { NamedRoute } from '../api/route-name';
 import { RouteGuard } from '../api/route.guard';
+import type { Exchange } from '../http/exchange';
+import { parseBody } from '../http/request-body';
 import type { RouteName } from '../options/routes.options';
 import { ACCESS } from '../sessions/session.decorators';
 import { SessionGuard } from '../sessions/session.guard';
@@ -24,13 +27,15 @@ import { Visits, visitOf } from './visit';
 
 const PAGE = 'gatehouse:page';
 
-/** Refuses nothing. It notes the page for the filter, which Nest does not tell what handler failed. */
+/** Reads the form, and notes the page for the filter, which Nest does not tell what handler failed. */
 @Injectable()
 class VisitGuard implements CanActivate {
   constructor(private readonly visits: Visits) {}
 
-  canActivate(context: ExecutionContext): boolean {
-    const visit = this.visits.of({ request: context.getArgByIndex(0), response: context.getArgByIndex(1) });
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const exchange: Exchange = { request: context.getArgByIndex(0), response: context.getArgByIndex(1) };
+    await parseBody(exchange.request);
+    const visit = this.visits.of(exchange);
     visit.page = Reflect.getMetadata(PAGE, context.getHandler()) as RoutedPage;
     return true;
   }
@@ -50,7 +55,7 @@ export const Active = createParamDecorator((_: unknown, context: ExecutionContex
   visitOf(context.getArgByIndex(0))?.active(),
 );
 
-/** As a trailing `@Res()`: the handler replies itself, so the host's interceptors have nothing to wrap or cache. */
+/** As a trailing `@Res()`: the handler replies itself, so the host's interceptors have nothing to wrap. */
 const repliesItself: MethodDecorator = (target, key, { value }) =>
   Res()(target, key, (value as (...parameters: never[]) => unknown).length);
 
@@ -58,6 +63,7 @@ function handler(page: RoutedPage, method: MethodDecorator, route = PAGE_ROUTES[
   return applyDecorators(
     method,
     repliesItself,
+    OwnRoute(),
     ...(route ? [NamedRoute(route)] : []),
     SetMetadata(PAGE, page),
     SetMetadata(ACCESS, PAGE_ROUTES[page].access),

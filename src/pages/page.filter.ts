@@ -1,10 +1,12 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import { ErrorReplies } from '../api/error-replies';
 import { AuthError, type AuthErrorBody } from '../errors/auth.error';
+import type { Exchange } from '../http/exchange';
 import { MessageService } from '../messages/message.service';
 import { startErrorReply } from '../messages/refusal';
 import { LoginRedirect } from './login-redirect';
 import { PageReplies } from './page-replies';
+import { errorView } from './views/message.view';
 import { type Visit, Visits } from './visit';
 
 /** Answers every refusal with a page. On our controllers alone, where it comes before the host's global filters. */
@@ -18,8 +20,20 @@ export class PageFilter implements ExceptionFilter {
     private readonly messages: MessageService,
   ) {}
 
-  async catch(thrown: unknown, host: ArgumentsHost): Promise<void> {
-    const visit = this.visits.of({ request: host.getArgByIndex(0), response: host.getArgByIndex(1) });
+  catch(thrown: unknown, host: ArgumentsHost): Promise<void> {
+    return this.answer(thrown, { request: host.getArgByIndex(0), response: host.getArgByIndex(1) });
+  }
+
+  /** Never rejects: nobody waits for a filter, so that would end the process. */
+  async answer(thrown: unknown, exchange: Exchange): Promise<void> {
+    try {
+      await this.showPage(thrown, this.visits.of(exchange));
+    } catch (failure) {
+      this.errors.send(failure, exchange);
+    }
+  }
+
+  private async showPage(thrown: unknown, visit: Visit): Promise<void> {
     if (this.login.answers(thrown, visit)) return;
     const error = this.describe(thrown, visit);
     try {
@@ -28,16 +42,7 @@ export class PageFilter implements ExceptionFilter {
       else await this.pages.refuse(visit, error);
     } catch (failure) {
       // The page itself needs what has failed: the database, or a template of the host's.
-      this.lastResort(failure, visit);
-    }
-  }
-
-  /** Even the plainest page needs our stylesheet, which a bundler may have left behind. */
-  private lastResort(failure: unknown, visit: Visit): void {
-    try {
-      this.pages.fail(visit, this.describe(failure, visit));
-    } catch (cause) {
-      this.errors.send(cause, visit);
+      this.pages.sendPlain(visit, errorView(visit, this.describe(failure, visit)));
     }
   }
 

@@ -8,10 +8,20 @@ import { RegistrationPages } from './controllers/registration.pages';
 import { TwoFactorPages } from './controllers/two-factor.pages';
 import { LoginRedirect } from './login-redirect';
 import { PageReplies } from './page-replies';
+import { PageSetup } from './page-setup';
 import { PageViews } from './page-views';
+import { PageFilter } from './page.filter';
 import { Visits } from './visit';
 
-export const PAGE_PROVIDERS: Type[] = [AssetStore, Visits, PageViews, PageReplies, LoginRedirect];
+export const PAGE_PROVIDERS: Type[] = [
+  AssetStore,
+  Visits,
+  PageViews,
+  PageReplies,
+  LoginRedirect,
+  PageFilter,
+  PageSetup,
+];
 
 export const PAGE_CONTROLLERS: Type<object>[] = [
   RegistrationPages,

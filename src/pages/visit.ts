@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { isRouteOn } from '../api/mount';
 import type { MessageParams } from '../errors/catalog';
 import type { AuthClient } from '../http/auth-client';
-import { type Exchange, type HttpRequest, headerOf } from '../http/exchange';
+import { type Exchange, type HttpRequest, headerOf, queryOf } from '../http/exchange';
 import { SitePaths } from '../http/site-paths';
 import { DeviceTrust } from '../login/device-trust';
 import { MessageService } from '../messages/message.service';
@@ -66,7 +66,7 @@ export class Visits {
     const { config } = this;
     const { request } = exchange;
     const submitted = request.method === 'POST';
-    const values = textValues(submitted ? request.body : (request as { query?: unknown }).query);
+    const values = textValues(submitted ? request.body : queryOf(request));
     const answer = CAPTCHA_FIELDS.map((name) => values.get(name)).find(Boolean);
     // Before the client is made, which reads the answer once.
     if (answer && isRecord(request.body)) request.body.captcha = answer;

@@ -1,5 +1,8 @@
 import { type ExecutionContext, SetMetadata, createParamDecorator } from '@nestjs/common';
 import { type HttpRequest, exchangeOf } from '../http/exchange';
+import { hiddenFromPipes } from '../http/host-pipes';
+import { User } from '../users/user.entity';
+import { Session } from './session.entity';
 import type { ActiveSession } from './session.service';
 
 export const ACCESS = 'gatehouse:access';
@@ -33,9 +36,13 @@ export const Public = (): ClassDecorator & MethodDecorator => SetMetadata(ACCESS
 export const OptionalSession = (): ClassDecorator & MethodDecorator => SetMetadata(ACCESS, 'optional');
 
 /** The `User` that `SessionGuard` found; `undefined` if it found none. */
-export const CurrentUser = createParamDecorator((_: unknown, context: ExecutionContext) => activeOf(context)?.user);
+export const CurrentUser = createParamDecorator(
+  (_: unknown, context: ExecutionContext) => activeOf(context)?.user,
+  [hiddenFromPipes(User)],
+);
 
 /** The `Session` that `SessionGuard` found; `undefined` if it found none. */
 export const CurrentSession = createParamDecorator(
   (_: unknown, context: ExecutionContext) => activeOf(context)?.session,
+  [hiddenFromPipes(Session)],
 );

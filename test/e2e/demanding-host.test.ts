@@ -255,5 +255,5 @@ test.each([SITE.url, `${SITE.url}/shop`])('at %s, links in mail and on pages lea
   await submit(changeEmail, { email: 'grace@example.org', password: NEW_PASSWORD });
   await submit(await open(await lastLink('confirm-email')));
   expect((await open(pages)).text).toContain('grace@example.org');
-  expect(site.logs).toEqual([]);
+  expect(site.logs).toEqual([expect.stringContaining('https://other.example was refused')]);
 });

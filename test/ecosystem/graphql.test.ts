@@ -102,7 +102,7 @@ describe.each(CONTEXTS)('with %s', (_, context) => {
     );
     expect(await post(browser(), '{ greeting open }')).toEqual({ greeting: 'stranger', open: 'anybody' });
     expect(await post(browser(), '{ me }')).toBe('not_logged_in');
-    expect(logs).toEqual([]);
+    expect(logs).toEqual([expect.stringContaining('site.trustedOrigins')]);
   });
 
   test('a socket knows the user until the logout, and only from our origin', async () => {

@@ -1,9 +1,10 @@
 import { Controller, Get, NotFoundException, Req, Res, VERSION_NEUTRAL } from '@nestjs/common';
-import { type HttpRequest, type HttpResponse, headerOf, setHeader } from '../../http/exchange';
+import { OwnRoute } from '../../api/host-interceptors';
+import { type HttpRequest, type HttpResponse, headerOf, queryOf, setHeader } from '../../http/exchange';
 import { Public } from '../../sessions/session.decorators';
 import { AssetStore } from './asset.store';
 
-type AssetRequest = HttpRequest & { params: { name: string }; query: { v?: unknown } };
+type AssetRequest = HttpRequest & { params: { name: string } };
 
 @Controller({ version: VERSION_NEUTRAL })
 @Public()
@@ -11,6 +12,7 @@ export class AssetController {
   constructor(private readonly assets: AssetStore) {}
 
   @Get('assets/:name')
+  @OwnRoute()
   async asset(@Req() request: AssetRequest, @Res() response: HttpResponse & { send(body: Buffer): unknown }) {
     const { name } = request.params;
     if (!this.assets.has(name)) throw new NotFoundException();
@@ -21,7 +23,7 @@ export class AssetController {
     setHeader(
       response,
       'Cache-Control',
-      request.query.v === version ? 'public, max-age=31536000, immutable' : 'no-cache',
+      queryOf(request).v === version ? 'public, max-age=31536000, immutable' : 'no-cache',
     );
     setHeader(response, 'X-Content-Type-Options', 'nosniff');
     setHeader(response, 'Vary', 'Accept-Encoding');

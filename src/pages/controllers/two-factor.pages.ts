@@ -40,7 +40,7 @@ export class TwoFactorPages {
     const input = { code: visit.field('code'), keepSessionId: session.id };
     const codes = await this.twoFactor.enable(user.id, input, visit.client);
     await this.handover.replaceToken(visit, session);
-    return this.pages.send(visit, recoveryCodesView(visit, 'two_factor_enabled', codes));
+    return this.pages.sendOnlyChance(visit, recoveryCodesView(visit, 'two_factor_enabled', codes));
   }
 
   @Shows('two-factor/disable')
@@ -64,6 +64,6 @@ export class TwoFactorPages {
   @Takes('two-factor/recovery-codes')
   async renewRecoveryCodes(@CurrentVisit() visit: Visit, @Active() { user }: ActiveSession): Promise<void> {
     const codes = await this.twoFactor.renewRecoveryCodes(user.id, bothFactors(visit), visit.client);
-    return this.pages.send(visit, recoveryCodesView(visit, 'recovery_codes_renewed', codes));
+    return this.pages.sendOnlyChance(visit, recoveryCodesView(visit, 'recovery_codes_renewed', codes));
   }
 }
