@@ -1,21 +1,22 @@
 // Compares the built package's public API with the reports in this folder. With --update, rewrites them.
+// Either way, it fails if the build has removed or narrowed anything that was released.
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { breaks } from './compatibility.mjs';
+import { ROOT } from './releases.mjs';
 
-const root = fileURLToPath(new URL('..', import.meta.url));
 const scratch = mkdtempSync(join(tmpdir(), 'gatehouse-api-'));
 const entries = { main: 'dist/index.d.ts', password: 'dist/password/index.d.ts', testing: 'dist/testing/index.d.ts' };
 const ignore = { default: { logLevel: 'none' } };
 
 for (const [name, entry] of Object.entries(entries)) {
   const config = ExtractorConfig.prepare({
-    packageJsonFullPath: join(root, 'package.json'),
+    packageJsonFullPath: join(ROOT, 'package.json'),
     configObject: {
-      projectFolder: root,
-      mainEntryPointFilePath: join(root, entry),
+      projectFolder: ROOT,
+      mainEntryPointFilePath: join(ROOT, entry),
       newlineKind: 'lf',
       compiler: {
         overrideTsconfig: {
@@ -25,7 +26,7 @@ for (const [name, entry] of Object.entries(entries)) {
       apiReport: {
         enabled: true,
         reportFileName: name,
-        reportFolder: join(root, 'api'),
+        reportFolder: join(ROOT, 'api'),
         reportTempFolder: scratch,
         // Options and results are promises too, even where their types have no exported name.
         includeForgottenExports: true,
@@ -41,3 +42,8 @@ for (const [name, entry] of Object.entries(entries)) {
 }
 rmSync(scratch, { recursive: true });
 if (process.exitCode) console.error('The public API has changed. If that is meant, run: npm run api -- --update');
+
+for await (const line of breaks()) {
+  console.error(line);
+  process.exitCode = 1;
+}
