@@ -43,7 +43,8 @@ async function isListed(password: string, settings: Settings): Promise<boolean> 
   const digest = createHash('sha1').update(password).digest('hex').toUpperCase();
   const range = await fetchRange(digest.slice(0, PREFIX_DIGITS), settings);
   const entries = range.toUpperCase().split(/\s+/).filter(Boolean);
-  // A proxy's error page must not read as "not listed".
+  // A proxy's error page must not read as "not listed". Nor must an empty reply: every real range has entries.
+  if (entries.length === 0) throw down('sent an empty reply');
   if (!entries.every((entry) => ENTRY.test(entry))) throw down('sent something other than a list of hashes');
   // Padding entries have a count of 0.
   return entries.some((entry) => entry.startsWith(digest.slice(PREFIX_DIGITS)) && !/:0+$/.test(entry));
