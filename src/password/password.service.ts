@@ -2,6 +2,7 @@ import { Inject, Injectable, Logger, type OnApplicationShutdown, type OnModuleDe
 import { Database } from '../database/database';
 import { AuthError, fieldError, invalidField, unavailable } from '../errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { isRecord } from '../options/rules';
 import { UserStore } from '../users/user.store';
 import { Hasher, type Verification } from './hasher';
 import { type WrapReport, wrapAll } from './legacy-wrapping';
@@ -12,6 +13,16 @@ import { PasswordUnavailableError } from './unavailable.error';
 
 function asAuthError(error: unknown): never {
   throw error instanceof PasswordUnavailableError ? unavailable(error.message, error.retryAfter) : error;
+}
+
+/** Checks an argument whose fields are all optional against the `typeof` of each. */
+function checked<T extends object>(argument: T | null, name: string, types: { [K in keyof T]?: string }): Partial<T> {
+  if (argument === null) return {};
+  if (!isRecord(argument)) throw invalidField(name);
+  for (const [field, type] of Object.entries(types)) {
+    if (argument[field] != null && typeof argument[field] !== type) throw invalidField(field);
+  }
+  return argument;
 }
 
 /** Hashes, checks and judges passwords under the `password` options. */
@@ -43,8 +54,9 @@ export class PasswordService implements OnModuleDestroy, OnApplicationShutdown {
   async verify(
     password: unknown,
     storedHash: string | null | undefined,
-    { upgrade = true }: { upgrade?: boolean } = {},
+    options: { upgrade?: boolean } = {},
   ): Promise<Verification> {
+    const { upgrade = true } = checked(options, 'options', { upgrade: 'boolean' });
     const result = await this.hasher.verify(password, storedHash, upgrade).catch(asAuthError);
     if (!result.valid && storedHash) this.logFault(this.hasher.faultIn(storedHash));
     return result;
@@ -59,15 +71,14 @@ export class PasswordService implements OnModuleDestroy, OnApplicationShutdown {
   }
 
   /** Why a password may not be chosen, or `undefined` if it may. Throws `system_error` if that cannot be told now. */
-  check(password: unknown, context: PasswordContext = {}): Promise<PasswordRefusal | undefined> {
-    return this.policy.check(password, context).catch(asAuthError);
+  async check(password: unknown, context: PasswordContext = {}): Promise<PasswordRefusal | undefined> {
+    const { email, ip } = checked(context, 'context', { email: 'string', ip: 'string' });
+    return this.policy.check(password, { email, ip }).catch(asAuthError);
   }
 
   /** As `check`, but throws the refusal, with its code and its advice listed under `field`. */
-  async assertAcceptable(
-    password: unknown,
-    { field = 'password', ...context }: PasswordContext & { field?: string } = {},
-  ): Promise<void> {
+  async assertAcceptable(password: unknown, context: PasswordContext & { field?: string } = {}): Promise<void> {
+    const field = checked(context, 'context', { field: 'string' }).field ?? 'password';
     const refusal = await this.check(password, context);
     if (!refusal) return;
     const { code, params, message, advice = [] } = refusal;
@@ -85,7 +96,10 @@ export class PasswordService implements OnModuleDestroy, OnApplicationShutdown {
   }
 
   /** Puts every legacy hash inside a modern one. Safe on a live site, and safe to stop and call again. */
-  wrapLegacyHashes({ signal }: { signal?: AbortSignal } = {}): Promise<WrapReport> {
+  async wrapLegacyHashes(options: { signal?: AbortSignal } = {}): Promise<WrapReport> {
+    const { signal } = checked(options, 'options', {});
+    // An AbortController in its signal's place would never stop the run.
+    if (signal != null && typeof signal.aborted !== 'boolean') throw invalidField('signal');
     const stopped = () => this.closing || signal?.aborted === true;
     return wrapAll(this.database, this.users, this.hasher, stopped).catch(asAuthError);
   }

@@ -74,5 +74,5 @@ export function readForeign(stored: unknown): ForeignHash | undefined {
 }
 
 export function writeForeign({ hash, salt }: ForeignHash): string {
-  return salt && hash && !isOurs(hash) ? `$gatehouse-salt$${encode(salt)}$${hash}` : hash;
+  return salt && isStorable(hash) && !isOurs(hash) ? `$gatehouse-salt$${encode(salt)}$${hash}` : hash;
 }
