@@ -1,4 +1,5 @@
 import type { DurationOption } from './duration';
+import { type OrText, isBlank } from './environment-text';
 import {
   type Rule,
   callback,
@@ -57,24 +58,29 @@ export interface LegacyRecipe {
 export type LegacyScheme = LegacyDigest | LegacyRecipe | LegacyVerifier;
 
 export interface HashOptions {
-  /** Default `'bcrypt'`. */
-  algorithm?: PasswordAlgorithm;
+  /** Default `'bcrypt'`. Unless this or `cost` is set, a login keeps Argon2 and any higher cost. */
+  algorithm?: OrText<PasswordAlgorithm>;
   /** bcrypt's cost, from 4 to 16. Default 10. */
-  cost?: number;
+  cost?: OrText<number>;
   /** Argon2's memory in KiB. Default 65536, as in PHP. */
-  memoryCost?: number;
+  memoryCost?: OrText<number>;
   /** Argon2's passes. Default 4, as in PHP. */
-  timeCost?: number;
+  timeCost?: OrText<number>;
   /** Argon2's lanes. Default 1. */
-  threads?: number;
+  threads?: OrText<number>;
   /** A secret of 32 or more characters that is mixed into every new hash. Keep it outside the database. */
   pepper?: string;
   /** Former values of `pepper`, still used to check the hashes made with them. */
   previousPeppers?: readonly string[];
   /** How to check hashes that are neither bcrypt nor Argon2. A hash belongs to the first scheme that fits it. */
   legacy?: LegacyScheme | readonly LegacyScheme[];
+  /**
+   * What the old site did to a password before `password_hash`, such as an HMAC. It applies to every imported hash
+   * that `password_verify` would check, except those that start with `$2b$`.
+   */
+  legacyPrehash?: (password: string) => string | Uint8Array | Promise<string | Uint8Array>;
   /** How many hashes may wait for a thread before more are refused. Default 128. */
-  queueLimit?: number;
+  queueLimit?: OrText<number>;
 }
 
 export interface BreachCheckOptions {
@@ -83,20 +89,20 @@ export interface BreachCheckOptions {
   /** Default 3 seconds. */
   timeout?: DurationOption;
   /** With no usable answer, `'refuse'` (the default) replies 503, and `'allow'` skips the check. */
-  whenDown?: 'refuse' | 'allow';
+  whenDown?: OrText<'refuse' | 'allow'>;
 }
 
 export interface PasswordOptions extends HashOptions {
   /** Default 8. */
-  minLength?: number;
+  minLength?: OrText<number>;
   /** The least zxcvbn score, from 0 to 4. Default 3. */
-  minScore?: number;
+  minScore?: OrText<number>;
   /** Words that count as known to an attacker when a password is scored. */
   bannedWords?: readonly string[];
   /** A password that takes longer than this to score is refused. Default 5 seconds. */
   scoreTimeout?: DurationOption;
   /** Refuse passwords that Pwned Passwords lists. Default false. */
-  breachCheck?: boolean | BreachCheckOptions;
+  breachCheck?: OrText<boolean> | BreachCheckOptions;
   /** A last check of a new password. Anything but `true` refuses it; text is the message to show, or its code. */
   validator?: (password: string, user: { email?: string }) => boolean | string | Promise<boolean | string>;
 }
@@ -144,7 +150,7 @@ const breachCheck: typeof breachSettings = Object.assign(
   { fields: breachSettings.fields },
 );
 
-export const passwordRule = refine(
+const passwordSettings = refine(
   group({
     minLength: withDefault(integer(1, LONGEST_NEW_PASSWORD), 8),
     minScore: withDefault(integer(0, 4), 3),
@@ -160,6 +166,7 @@ export const passwordRule = refine(
     pepper: optional(secret),
     previousPeppers: list(secret),
     legacy,
+    legacyPrehash: optional(callback<NonNullable<HashOptions['legacyPrehash']>>()),
     queueLimit: withDefault(integer(0), 128),
   }),
   ({ memoryCost, timeCost, threads }) => {
@@ -171,4 +178,15 @@ export const passwordRule = refine(
   },
 );
 
-export type PasswordConfig = ReturnType<typeof passwordRule>;
+export type PasswordConfig = ReturnType<typeof passwordSettings> & {
+  /** Whether the algorithm or the cost was given, and is not just our default. */
+  readonly chosenByHost: boolean;
+};
+
+export const passwordRule: Rule<PasswordConfig> = Object.assign(
+  (...[value, place]: Parameters<typeof passwordSettings>) => ({
+    ...passwordSettings(value, place),
+    chosenByHost: isRecord(value) && [value.algorithm, value.cost].some((given) => given != null && !isBlank(given)),
+  }),
+  { fields: passwordSettings.fields },
+);

@@ -13,11 +13,15 @@ export interface Algorithm {
   idle(done?: Algorithm): Promise<void>;
 }
 
-/** A hash in one of the standard formats, which PHP reads too. */
-export interface StandardHash {
-  readonly algorithm: Algorithm;
+export interface CheckableHash {
   readonly tooCostly: boolean;
+  /** Works off the event loop, and belongs in the hash queue. */
+  matches(input: Buffer): Promise<boolean>;
+}
+
+/** A hash in one of the standard formats, which PHP reads too. */
+export interface StandardHash extends CheckableHash {
+  readonly algorithm: Algorithm;
   /** Made by a superseded version of its algorithm. */
   readonly outdated: boolean;
-  matches(input: Buffer): Promise<boolean>;
 }

@@ -10,7 +10,7 @@ import { readModern } from './stored-hash';
 export interface HashInfo {
   algorithm: PasswordAlgorithm | 'unknown';
   /** The algorithm's own options; empty if it is unknown. */
-  options: Pick<HashOptions, 'cost' | 'memoryCost' | 'timeCost' | 'threads'>;
+  options: { cost?: number; memoryCost?: number; timeCost?: number; threads?: number };
   peppered: boolean;
   /** Whether it holds a legacy hash. */
   wrapped: boolean;

@@ -1,5 +1,5 @@
-import { readCrypt } from './crypt.format';
 import { LegacySchemes } from './legacy-schemes';
+import { readOldFormat } from './old-formats';
 import { readForeign, readModern } from './stored-hash';
 
 export interface HashDescription {
@@ -35,7 +35,7 @@ export function describeHash(stored: string): HashDescription {
   const modern = readModern(text);
   if (!modern) {
     const format = NAMES.find(([, pattern]) => pattern.test(text))?.[0] ?? 'unknown';
-    return { format, verifiable: readCrypt(text)?.tooCostly === false };
+    return { format, verifiable: readOldFormat(text)?.tooCostly === false };
   }
   const { algorithm, tooCostly, steps } = modern;
   return {

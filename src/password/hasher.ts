@@ -1,10 +1,12 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { PasswordConfig } from '../options/password.options';
-import type { Algorithm } from './algorithm';
-import { Argon2 } from './argon2.algorithm';
-import { BCRYPT_BYTES, Bcrypt } from './bcrypt.algorithm';
+import type { CheckableHash } from './algorithm';
+import { AlgorithmChoice } from './algorithm-choice';
+import { BCRYPT_BYTES } from './bcrypt.algorithm';
 import { hashQueue } from './hash-queue';
+import { LegacyPrehash } from './legacy-prehash';
 import { LegacySchemes } from './legacy-schemes';
+import { readOldFormat } from './old-formats';
 import { LONGEST_INPUT, composed, isHashable, spellingsOf } from './password-text';
 import { Peppers, prehash } from './peppers';
 import {
@@ -29,19 +31,21 @@ interface Candidate {
   bytes: Buffer;
 }
 
+type ReadHash = CheckableHash & { steps?: Steps };
+
 /** Makes, checks and upgrades hashes under one set of options. */
 export class Hasher {
-  private readonly algorithm: Algorithm;
+  private readonly algorithms: AlgorithmChoice;
   private readonly peppers: Peppers;
   private readonly legacy: LegacySchemes;
+  private readonly legacyPrehash: LegacyPrehash;
   private readonly queueLimit: number;
 
   constructor(config: PasswordConfig) {
-    const { algorithm, cost, memoryCost, timeCost, threads } = config;
-    this.algorithm =
-      algorithm === 'bcrypt' ? new Bcrypt({ cost }) : new Argon2(algorithm, { memoryCost, timeCost, threads });
+    this.algorithms = new AlgorithmChoice(config);
     this.peppers = new Peppers(config.pepper, config.previousPeppers);
     this.legacy = new LegacySchemes(config.legacy);
+    this.legacyPrehash = new LegacyPrehash(config.legacyPrehash);
     this.queueLimit = config.queueLimit;
   }
 
@@ -63,37 +67,39 @@ export class Hasher {
     const unsalted = foreign?.hash ?? stored;
     const parsed = readModern(unsalted);
     const modern = parsed && !this.obstacleTo(parsed) ? parsed : undefined;
+    // The host's scheme may do more to the password than the format does, so a hash that it fits is left to it.
+    const old = foreign && !this.legacy.fits(foreign) ? readOldFormat(foreign.hash) : undefined;
 
     // The host's legacy code runs before the turn, so that it cannot hold a slot by hanging.
     const legacyMatch = foreign !== undefined && (await this.matchesLegacy(spellings, foreign));
-    const candidates = await Promise.all(spellings.map((spelling) => this.candidate(spelling, modern?.steps)));
+    const candidates = await Promise.all(
+      spellings.map((spelling) => this.candidate(spelling, unsalted, modern?.steps)),
+    );
 
     return hashQueue.run(this.queueLimit, async () => {
-      const match = modern && !legacyMatch ? await this.firstMatch(candidates, modern) : undefined;
-      if (!legacyMatch && !match) {
-        // A refusal must take as long with a cheap hash, or none, as with a current one.
-        for (let tries = spellings.length; tries > 0; tries--) await this.algorithm.idle(modern?.algorithm);
-        return { valid: false };
-      }
-      const partial = modern && match && provenPart(match, modern);
+      const match = legacyMatch ? undefined : await this.matchEvenly(candidates, modern, old);
+      if (!legacyMatch && !match) return { valid: false };
+      const partial = modern && match && !this.legacyPrehash.covers(unsalted) && provenPart(match, modern);
       const respelled = match && !partial && match.spelling !== spellings[0];
-      if (!upgrade || !(legacyMatch || respelled || this.needsRehash(unsalted))) return { valid: true };
+      const algorithm = this.algorithms.after(parsed);
+      if (!upgrade || !(legacyMatch || respelled || this.needsRehash(unsalted, algorithm))) return { valid: true };
       const newHash = await (partial
-        ? this.make(partial, { cut72: true })
-        : this.make(Buffer.from(composed(password))));
+        ? this.make(partial, { cut72: true }, algorithm)
+        : this.make(Buffer.from(composed(password)), {}, algorithm));
       return { valid: true, newHash };
     });
   }
 
-  needsRehash(stored: unknown): boolean {
+  needsRehash(stored: unknown, algorithm = this.algorithms.current): boolean {
     const modern = readModern(stored);
     return (
       !modern ||
       modern.outdated ||
+      this.legacyPrehash.covers(stored) ||
       modern.steps.wrap !== undefined ||
       modern.steps.pepper !== this.peppers.currentId ||
-      modern.algorithm.name !== this.algorithm.name ||
-      !isDeepStrictEqual(modern.algorithm.options, this.algorithm.options)
+      modern.algorithm.name !== algorithm.name ||
+      !isDeepStrictEqual(modern.algorithm.options, algorithm.options)
     );
   }
 
@@ -111,11 +117,12 @@ export class Hasher {
   faultIn(stored: string): string | undefined {
     const foreign = readForeign(stored);
     if (foreign && this.legacy.fits(foreign)) return undefined;
-    const modern = readModern(foreign?.hash ?? stored);
-    return modern ? this.obstacleTo(modern) : 'it is damaged, or in a format that password.legacy does not cover';
+    const text = foreign?.hash ?? stored;
+    const hash = readModern(text) ?? readOldFormat(text);
+    return hash ? this.obstacleTo(hash) : 'it is damaged, or in a format that password.legacy does not cover';
   }
 
-  private obstacleTo({ tooCostly, steps: { pepper, wrap } }: ModernHash): string | undefined {
+  private obstacleTo({ tooCostly, steps: { pepper, wrap } = {} }: ReadHash): string | undefined {
     if (tooCostly) return 'its cost is above the ceiling';
     if (pepper && !this.peppers.has(pepper)) return 'its pepper is in neither password.pepper nor previousPeppers';
     if (wrap && !this.legacy.canRedo(wrap.scheme)) return 'it wraps a scheme that password.legacy does not name';
@@ -127,27 +134,47 @@ export class Hasher {
     return false;
   }
 
-  private async candidate(spelling: string, { wrap, cut72 }: Steps = {}): Promise<Candidate> {
-    const bytes = Buffer.from(wrap ? await this.legacy.redo(wrap.scheme, spelling, wrap.salt) : spelling);
+  private async candidate(spelling: string, stored: unknown, { wrap, cut72 }: Steps = {}): Promise<Candidate> {
+    const bytes =
+      (await this.legacyPrehash.inputFor(spelling, stored)) ??
+      Buffer.from(wrap ? await this.legacy.redo(wrap.scheme, spelling, wrap.salt) : spelling);
     return { spelling, bytes: cut72 ? bytes.subarray(0, BCRYPT_BYTES) : bytes };
   }
 
-  private async firstMatch(candidates: Candidate[], hash: ModernHash): Promise<Candidate | undefined> {
+  /** A refusal must take as long with a cheap hash, or none, as with a current one. */
+  private async matchEvenly(candidates: Candidate[], modern?: ModernHash, old?: CheckableHash) {
+    const idle = async () => {
+      for (let tries = candidates.length; tries > 0; tries--) await this.algorithms.current.idle(modern?.algorithm);
+    };
+    // An old format's work cannot be subtracted from ours, so it runs alongside.
+    if (old && !old.tooCostly) return (await Promise.all([this.firstMatch(candidates, old), idle()]))[0];
+    const match = modern && (await this.firstMatch(candidates, modern));
+    if (!match) await idle();
+    return match;
+  }
+
+  private async firstMatch(candidates: Candidate[], hash: ReadHash): Promise<Candidate | undefined> {
     for (const candidate of candidates) {
       if (await hash.matches(this.condense(candidate.bytes, hash.steps))) return candidate;
     }
     return undefined;
   }
 
-  private async make(bytes: Buffer, origin: Pick<Steps, 'wrap' | 'cut72'> = {}): Promise<string> {
+  private async make(
+    bytes: Buffer,
+    origin: Pick<Steps, 'wrap' | 'cut72'> = {},
+    algorithm = this.algorithms.current,
+  ): Promise<string> {
     const pepper = this.peppers.currentId;
-    const fillsInput = !pepper && bytes.length >= this.algorithm.inputLimit;
+    const fillsInput = !pepper && bytes.length >= algorithm.inputLimit;
+    // Without a step, our Argon2 hashes would look like PHP's, which are of the host's pre-hash.
+    const needsTag = !pepper && this.legacyPrehash.isOn && algorithm.name !== 'bcrypt';
     // Plain bcrypt makes the same cut by itself, so there the hash needs no tag.
-    const steps = fillsInput && origin.cut72 ? {} : { ...origin, pepper, prehash: fillsInput };
-    return writeModern(steps, await this.algorithm.hash(this.condense(bytes, steps)));
+    const steps = fillsInput && origin.cut72 ? {} : { ...origin, pepper, prehash: fillsInput || needsTag };
+    return writeModern(steps, await algorithm.hash(this.condense(bytes, steps)));
   }
 
-  private condense(bytes: Buffer, steps: Steps): Buffer {
+  private condense(bytes: Buffer, steps: Steps = {}): Buffer {
     if (steps.pepper) return this.peppers.mix(steps.pepper, bytes);
     return steps.prehash ? prehash(bytes) : bytes;
   }

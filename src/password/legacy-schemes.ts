@@ -21,11 +21,11 @@ function digestRecipe(name: LegacyDigest): LegacyRecipe {
 const READY: ReadonlyMap<string, LegacyRecipe> = new Map(LEGACY_DIGESTS.map((name) => [name, digestRecipe(name)]));
 
 /** What the host's code throws is dropped, because it may quote the password or the hash. */
-async function guarded<T>(call: () => T | Promise<T>): Promise<T> {
+export async function guarded<T>(option: string, call: () => T | Promise<T>): Promise<T> {
   try {
     return await call();
   } catch (error) {
-    throw new PasswordUnavailableError(`password.legacy threw ${error instanceof Error ? error.name : 'a value'}`);
+    throw new PasswordUnavailableError(`password.${option} threw ${error instanceof Error ? error.name : 'a value'}`);
   }
 }
 
@@ -49,7 +49,7 @@ export class LegacySchemes {
     if (!owner) return false;
     if (typeof owner !== 'function')
       return sameText(await this.redo(owner.name, password, salt), canonical(owner, hash));
-    return (await guarded<unknown>(() => owner(password, hash, salt))) === true;
+    return (await guarded<unknown>('legacy', () => owner(password, hash, salt))) === true;
   }
 
   /** The scheme's name and what `redo` will give for the right password, if the scheme can make its hashes again. */
@@ -63,7 +63,7 @@ export class LegacySchemes {
   }
 
   async redo(name: string, password: string, salt: string | undefined): Promise<string> {
-    const hash: unknown = await guarded(() => this.named(name)?.hash(password, salt));
+    const hash: unknown = await guarded('legacy', () => this.named(name)?.hash(password, salt));
     if (typeof hash !== 'string') throw new PasswordUnavailableError(`password.legacy: ${name} did not return text`);
     return hash;
   }

@@ -4,6 +4,7 @@ import { PasswordService } from '../../src';
 import { getHashInfo, hashPassword } from '../../src/password';
 import { hashQueue, hashesAtOnce } from '../../src/password/hash-queue';
 import { UserStore } from '../../src/users/user.store';
+import phpCrypt from '../password/php-crypt.json';
 import phpHashes from '../password/php-hashes.json';
 import { ARGON2, NEW_PEPPER, OLD_PEPPER, hex, startRangeServer } from '../password/support';
 import { EMAIL, NEW_PASSWORD, PASSWORD, holdAfter, startApp, tally, times } from '../support/app';
@@ -36,6 +37,31 @@ describe('a login', () => {
     expect(upgraded).toMatch(/^\$argon2id\$v=19\$m=64,t=1,p=1\$/);
     await site.login({ password });
     expect(await storedHash(site)).toBe(upgraded);
+  });
+
+  it('upgrades a crypt() hash, also beside a legacy scheme', async () => {
+    const [{ password, hash }] = phpCrypt;
+    const site = await startApp({ password: { legacy } });
+    await importUser(site, hash);
+    expect(await site.tryLogin({ password: NEW_PASSWORD })).toBe(REFUSED);
+    await site.login({ password });
+    expect(await storedHash(site)).toMatch(/^\$2b\$04\$/);
+    expect(site.logs).toEqual([]);
+  });
+
+  it('upgrades the hash of a pre-hash, and weakens it only when the host sets a cost', async () => {
+    const legacyPrehash = (password) => hex('sha256', password);
+    let site = await startApp({ password: { cost: '', legacyPrehash } });
+    await importUser(site, await hashPassword(legacyPrehash(PASSWORD), ARGON2));
+    expect(await site.tryLogin({ password: legacyPrehash(PASSWORD) })).toBe(REFUSED);
+    await site.login();
+    expect(await storedHash(site)).toMatch(/^\$gatehouse\$prehash\$argon2id\$v=19\$m=64,/);
+
+    await site.close();
+    const settings = { source: 'object', values: { bcrypt_cost: '5', uses_session: '0' } };
+    site = await startApp({ password: { cost: undefined }, settings }, { database: site.database });
+    await site.login();
+    expect(await storedHash(site)).toMatch(/^\$2b\$05\$/);
   });
 
   it('never overwrites a password that was changed meanwhile', async () => {
@@ -187,6 +213,27 @@ describe('a new password', () => {
     expect([reply.outcome, reply.headers.get('retry-after')]).toEqual(['503 system_error', '5']);
     await site.login({ password: NEW_PASSWORD });
   });
+});
+
+it('PasswordService names an argument of the wrong type, and takes null for what is optional', async () => {
+  const passwords = (await startApp()).get(PasswordService);
+  const calls = [
+    ['options', () => passwords.verify(PASSWORD, null, false)],
+    ['upgrade', () => passwords.verify(PASSWORD, null, { upgrade: 'false' })],
+    ['context', () => passwords.check(PASSWORD, EMAIL)],
+    ['email', () => passwords.check(PASSWORD, { email: 7 })],
+    ['ip', () => passwords.assertAcceptable(PASSWORD, { ip: {} })],
+    ['field', () => passwords.assertAcceptable(PASSWORD, { field: 7 })],
+    ['passwordHash', async () => passwords.importHash(7)],
+    ['passwordSalt', async () => passwords.importHash('old', 123456)],
+    ['signal', () => passwords.wrapLegacyHashes({ signal: new AbortController() })],
+  ];
+  for (const [field, call] of calls) {
+    await expect(call()).rejects.toMatchObject({ code: 'request_invalid', errors: [{ field }] });
+  }
+  expect(await passwords.verify(PASSWORD, null, null)).toEqual({ valid: false });
+  await expect(passwords.assertAcceptable('short', null)).rejects.toMatchObject({ errors: [{ field: 'password' }] });
+  expect((await passwords.wrapLegacyHashes(null)).finished).toBe(true);
 });
 
 describe('under load', () => {

@@ -23,6 +23,7 @@ describe('a refusal', () => {
     ['a current hash', () => hashPassword('secret', options)],
     ['a cheaper hash', () => hashPassword('secret', BCRYPT)],
     ['a legacy hash', () => hex('md5', 'secret')],
+    ['a crypt() hash', () => '$1$e72f85d1$6QhaJo18uISY.BEaSTEfx/'],
     ['a hash under a lost pepper', () => hashPassword('secret', { ...BCRYPT, pepper: 'p'.repeat(32) })],
     ['an absurdly costly hash', () => `$2y$31$${'a'.repeat(53)}`],
     ['a damaged hash', () => '$2y$10$cut-off'],
