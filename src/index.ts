@@ -10,6 +10,7 @@ export { AuditService, type AuditQuery } from './audit/audit.service';
 export { BlockService, type BlockState } from './blocking/block.service';
 export { CleanupService, type CleanupCounts } from './cleanup/cleanup.service';
 export { AuthEvents } from './events/auth-events';
+export { MailService } from './mail/mail.service';
 export { MessageService } from './messages/message.service';
 export { PasswordService } from './password/password.service';
 export { SessionService, type ActiveSession } from './sessions/session.service';

@@ -36,10 +36,13 @@ import { LoginController } from './login/login.controller';
 import { LoginService } from './login/login.service';
 import { Reauthentication } from './login/reauthentication';
 import { SessionController } from './login/session.controller';
+import { Deliveries } from './mail/deliveries';
 import { MailCourier } from './mail/mail.courier';
 import { MailRenderer } from './mail/mail.renderer';
+import { MailService } from './mail/mail.service';
 import { MailTransport } from './mail/mail.transport';
 import { Outbox } from './mail/outbox';
+import { OutboxStore } from './mail/outbox.store';
 import { OutboxWorker } from './mail/outbox.worker';
 import { MessageService } from './messages/message.service';
 import { PasswordService } from './password/password.service';
@@ -60,7 +63,7 @@ export const PROVIDERS: Type[] = [
   ...[UserStore, EmailPolicy, ProfilePolicy, PasswordService, MessageService, AuthEvents],
   ...[SessionStore, TokenCarrier, SessionService, SessionGuard, KeyStore, CooldownStore, AuditService, CleanupService],
   ...[AttemptStore, GuessGate, AccountLimits, CaptchaService, BlockService, BlockGuard],
-  ...[MailRenderer, MailTransport, MailCourier, OutboxWorker, Outbox],
+  ...[MailRenderer, MailTransport, MailCourier, OutboxStore, Deliveries, OutboxWorker, Outbox, MailService],
   ...[Throttle, Replies, ErrorReplies, PlatformParsers, HostCaches],
   ...[DeviceTrust, Reauthentication, LoginService, LoginHandover, FactorStore, TwoFactorService],
   ...[KeyMail, NewPassword, RegistrationFlow, PasswordFlow, EmailChangeFlow, ManagementFlow, AccountService],

@@ -9,7 +9,7 @@ const KEY_GRACE_MS = 24 * 60 * 60 * 1000;
 
 export type CleanupCounts = Record<'sessions' | 'keys' | 'attempts' | 'cooldowns' | 'audit', number>;
 
-/** Deletes expired rows on a timer. Nothing depends on it for safety: every query checks expiry itself. */
+/** Deletes expired rows on a timer, if `background` is on. Safety needs none of it: each query checks expiry itself. */
 @Injectable()
 export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger('Gatehouse');
@@ -24,6 +24,7 @@ export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
   ) {}
 
   onApplicationBootstrap(): void {
+    if (!this.config.background) return;
     this.timer = setInterval(() => {
       this.running ??= this.deleteExpired()
         .catch((error: unknown) => this.logger.error(`Clean-up failed: ${reasonOf(error)}`))

@@ -4,6 +4,7 @@ export function bounded<T>(work: Promise<T>, withinMs: number, signal?: AbortSig
   const cutOff = new Promise<never>((_, reject) => {
     const stop = () => reject(signal?.reason as Error);
     const timer = setTimeout(() => reject(new Error('there was no answer in time')), withinMs);
+    if (signal?.aborted) stop();
     signal?.addEventListener('abort', stop);
     release = () => {
       clearTimeout(timer);

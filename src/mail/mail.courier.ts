@@ -1,21 +1,23 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { Keyring } from '../crypto/keyring';
+import { hashToken } from '../crypto/tokens';
 import { reasonOf } from '../errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { parseEmail } from '../users/email-address';
 import { bounded } from './bounded';
 import { MailRenderer, type QueuedMail } from './mail.renderer';
 import { MailTransport } from './mail.transport';
 import type { OutboxMail } from './outbox-mail.entity';
 import { LONGEST_SEND_MS } from './own-mailer';
+import { adviceOn, blamesRecipient } from './refusal';
 
 export const SEALED_MAIL = 'outbox';
 
 const SEND_FUNCTION_MS = 120_000;
 
-/** A 5xx for the recipient or the content is final. One for the login or the sender is ours, and can be mended. */
-function isPermanent(error: unknown): boolean {
-  const { responseCode = 0, command } = (error ?? {}) as { responseCode?: number; command?: string };
-  return responseCode >= 500 && (command === undefined || command === 'RCPT TO' || command === 'DATA');
+/** Made from the row, whose ciphertext is random, so that each try on each instance has the same one. */
+function messageIdOf(sealedMail: string, from: string): string {
+  return `<${hashToken(sealedMail).slice(0, 32)}@${parseEmail(from)?.asciiDomain ?? 'localhost'}>`;
 }
 
 /** Makes one try at delivering one mail, and logs how it went. */
@@ -45,16 +47,19 @@ export class MailCourier {
     const mail = JSON.parse(opened.text) as QueuedMail;
     // A server's answer or a host's error may quote the message.
     const withoutKey = (text: string) => (mail.key ? text.replaceAll(mail.key, '[key]') : text);
+    const from = this.config.site.email;
     try {
-      const sending = this.renderer.render(mail).then((message) => this.transport.send(message));
+      const messageId = messageIdOf(sealedMail, from);
+      const sending = this.renderer.render(mail).then((message) => this.transport.send({ ...message, messageId }));
       const withinMs = this.config.mail.send ? SEND_FUNCTION_MS : LONGEST_SEND_MS;
       const answer = await bounded(sending, withinMs, this.transport.closing);
       if (this.config.mail.debug) this.logger.debug(withoutKey(`${label} (${mail.kind}) is sent. ${answer ?? ''}`));
       return 'done';
     } catch (error) {
-      const permanent = isPermanent(error);
+      const permanent = blamesRecipient(error, { from, to: mail.to });
+      const reason = this.transport.withoutPassword(withoutKey(reasonOf(error))) + adviceOn(error, mail.to);
       const verdict = permanent ? 'is refused for good' : `failed on try ${tries} and will be tried again`;
-      this.logger[permanent ? 'error' : 'warn'](withoutKey(`${label} (${mail.kind}) ${verdict}: ${reasonOf(error)}`));
+      this.logger[permanent ? 'error' : 'warn'](`${label} (${mail.kind}) ${verdict}: ${reason}`);
       return permanent ? 'done' : 'retry';
     }
   }

@@ -40,20 +40,24 @@ export class MailTransport implements OnModuleInit {
 
   /** Answers what the server said, if there is one. */
   async send(message: MailMessage): Promise<string | undefined> {
+    this.closing.throwIfAborted();
     const { mail, site } = this.config;
     const direct = mail.transport === 'console' ? print : mail.send;
     if (direct) {
       await direct(message);
       return undefined;
     }
-    const { to, subject, text, html, language } = message;
+    const { to, subject, text, html, language, messageId } = message;
     const receipt: unknown = await this.mailer().sendMail({
       from: { name: site.name, address: site.email },
       to,
       subject,
       text,
       html,
+      messageId,
       headers: { 'Content-Language': language, 'Auto-Submitted': 'auto-generated' },
+      // From nodemailer 10 on, this cuts off a host's connection, which we cannot reach.
+      ...(this.hostMailer && { signal: this.closing }),
     });
     return (receipt as { response?: string } | undefined)?.response;
   }

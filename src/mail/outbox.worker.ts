@@ -1,131 +1,126 @@
-import { Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
-import { setTimeout as pause } from 'node:timers/promises';
-import { In, LessThanOrEqual } from 'typeorm';
-import { Database } from '../database/database';
+import { Inject, Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
 import { reasonOf } from '../errors/auth.error';
-import { MailCourier } from './mail.courier';
-import { OutboxMail } from './outbox-mail.entity';
+import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { bounded } from './bounded';
+import { Deliveries } from './deliveries';
+import type { OutboxMail } from './outbox-mail.entity';
+import { OutboxStore } from './outbox.store';
 
-const POLL_MS = 2000;
-/** A claim is short, so that mail held by a process that died soon goes out, and is renewed while sending lasts. */
-const CLAIM_MS = 15_000;
-const PARALLEL_SENDS = 8;
-const LONGEST_BACK_OFF_MS = 10 * 60 * 1000;
+const SHORTEST_POLL_MS = 2000;
+const LONGEST_POLL_MS = 60_000;
+const BATCH = 16;
 const SHUTDOWN_GRACE_MS = 2000;
 
-export const backOff = (tries: number): number => Math.min(1000 * 2 ** (tries - 1), LONGEST_BACK_OFF_MS);
-
-/** Sends what is due in the outbox. Instances share the work: a row belongs to the one whose update claims it. */
+/** Decides when to look in the outbox, and claims what is due. */
 @Injectable()
 export class OutboxWorker implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger('Gatehouse');
-  /** Each mail that we hold, until its outcome is stored. */
-  private readonly held = new Map<number, Promise<void>>();
-  private readonly sending = new Set<number>();
-  /** Sent, but the database was away when we came to delete them. */
-  private readonly finished = new Set<number>();
-  private timer?: NodeJS.Timeout;
+  /** The latest round, until it ends. Never rejects. */
   private round?: Promise<void>;
-  private wanted = false;
+  /** A round that has not begun, and so will see whatever is committed by now. */
+  private nextRound?: Promise<void>;
+  private timer?: NodeJS.Timeout;
+  private pollMs = SHORTEST_POLL_MS;
   private stopped = false;
   private failing = false;
-  private renewedAt = 0;
 
   constructor(
-    private readonly database: Database,
-    private readonly courier: MailCourier,
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly store: OutboxStore,
+    private readonly deliveries: Deliveries,
   ) {}
 
   onApplicationBootstrap(): void {
-    if (this.stopped) return;
-    this.timer = setInterval(() => this.wake(), POLL_MS).unref();
     this.wake();
   }
 
   async onModuleDestroy(): Promise<void> {
-    clearInterval(this.timer);
-    const grace = new AbortController();
-    await Promise.race([this.idle(), pause(SHUTDOWN_GRACE_MS, undefined, grace)]);
-    grace.abort();
-    this.stopped = true;
-    await this.round;
-    this.courier.close();
-    await Promise.all(this.held.values());
+    await bounded(this.idle(), SHUTDOWN_GRACE_MS).catch(() => undefined);
+    this.stop();
+    this.deliveries.cutOff();
+    await this.idle();
   }
 
+  /** Without `background` nothing is claimed before `flush`, since the process may be frozen with the claim. */
   wake(): void {
-    this.wanted = true;
-    if (this.round || this.stopped) return;
-    this.wanted = false;
-    this.round = this.guarded(() => this.claimDue()).then(() => {
-      this.round = undefined;
-      if (this.wanted) this.wake();
-    });
+    this.pollMs = SHORTEST_POLL_MS;
+    if (this.config.background) void this.requestRound();
   }
 
-  /** Resolves when each mail that is due has been tried. */
+  async flush(): Promise<void> {
+    // Even when the round fails: the process may be frozen next.
+    await this.requestRound().finally(() => this.deliveries.ended());
+    await this.deliveries.saveOutcomes();
+  }
+
+  /** Resolves when the work in progress has ended. */
   async idle(): Promise<void> {
-    while (this.round || this.held.size > 0) await Promise.all([this.round, ...this.held.values()]);
+    while (this.round || this.deliveries.busy) await Promise.all([this.round, this.deliveries.ended()]);
   }
 
   /** Leaves all mail to other instances. For a short-lived process that has no transport. */
   stop(): void {
     this.stopped = true;
+    clearTimeout(this.timer);
   }
 
-  private async claimDue(): Promise<void> {
-    for (const id of this.finished) await this.forget(id);
-    await this.renewClaims();
-    const take = PARALLEL_SENDS - this.held.size;
-    if (take <= 0) return;
-    const where = { dueAt: LessThanOrEqual(new Date()) };
-    const due = await this.database.read((db) => db.manager.find(OutboxMail, { where, order: { dueAt: 'ASC' }, take }));
-    for (const mail of due) {
-      if (this.stopped || this.held.has(mail.id) || !(await this.claim(mail))) continue;
-      const delivery = this.guarded(() => this.deliver(mail)).then(() => {
-        this.held.delete(mail.id);
-        this.wake();
+  /** Rounds run one at a time. A failure is logged here, whether or not the caller waits for it. */
+  private requestRound(): Promise<void> {
+    if (this.nextRound) return this.nextRound;
+    const claiming = Promise.resolve(this.round).then(() => {
+      this.nextRound = undefined;
+      return this.claimDue();
+    });
+    const round = claiming
+      .then(
+        () => void (this.failing = false),
+        (error: unknown) => this.failed(error),
+      )
+      .then(() => {
+        if (this.round === round) this.round = undefined;
       });
-      this.held.set(mail.id, delivery);
+    this.round = round;
+    return (this.nextRound = claiming);
+  }
+
+  /** Takes only what was due at its start, or mail that keeps failing would keep it going. */
+  private async claimDue(): Promise<void> {
+    const start = Date.now();
+    await this.deliveries.saveOutcomes();
+    while (!this.stopped) {
+      // Looking ahead shows when a retry is due, or another instance's claim ends.
+      const mails = await this.store.dueBy(start + LONGEST_POLL_MS, this.deliveries.ids, BATCH);
+      const later = mails.find(({ dueAt }) => dueAt.getTime() > start);
+      for (const mail of mails.filter(({ dueAt }) => dueAt.getTime() <= start)) await this.take(mail);
+      if (later || mails.length < BATCH) {
+        this.pollBy(later?.dueAt);
+        return;
+      }
     }
   }
 
-  private async claim(mail: OutboxMail): Promise<boolean> {
-    const unclaimed = { id: mail.id, tries: mail.tries };
-    const claimed = { tries: ++mail.tries, dueAt: new Date(Date.now() + CLAIM_MS) };
-    return (await this.database.write((db) => db.manager.update(OutboxMail, unclaimed, claimed))).affected === 1;
+  private async take(mail: OutboxMail): Promise<void> {
+    await this.deliveries.room();
+    if (this.stopped || !(await this.store.claim(mail))) return;
+    this.deliveries.start(mail).then(
+      () => this.wake(),
+      (error: unknown) => this.failed(error),
+    );
   }
 
-  private async renewClaims(): Promise<void> {
-    if (this.sending.size === 0 || Date.now() - this.renewedAt < CLAIM_MS / 4) return;
-    this.renewedAt = Date.now();
-    const dueAt = new Date(Date.now() + CLAIM_MS);
-    await this.database.write((db) => db.manager.update(OutboxMail, { id: In([...this.sending]) }, { dueAt }));
-  }
-
-  private async deliver(mail: OutboxMail): Promise<void> {
-    this.sending.add(mail.id);
-    const outcome = await this.courier.deliver(mail);
-    this.sending.delete(mail.id);
-    if (outcome === 'done') return this.forget(mail.id);
-    const dueAt = new Date(Date.now() + backOff(mail.tries));
-    await this.database.write((db) => db.manager.update(OutboxMail, { id: mail.id }, { dueAt }));
-  }
-
-  private async forget(id: number): Promise<void> {
-    this.finished.add(id);
-    await this.database.write((db) => db.manager.delete(OutboxMail, { id }));
-    this.finished.delete(id);
+  private pollBy(nextDue?: Date): void {
+    clearTimeout(this.timer);
+    if (this.stopped || !this.config.background) return;
+    const wait = Math.min(this.pollMs, nextDue ? Math.max(nextDue.getTime() - Date.now(), 0) : Infinity);
+    this.timer = setTimeout(() => void this.requestRound(), wait).unref();
+    this.pollMs = Math.min(2 * this.pollMs, LONGEST_POLL_MS);
   }
 
   /** Logs the first of a run of failures, not one for every poll while the database is away. */
-  private async guarded(work: () => Promise<void>): Promise<void> {
-    try {
-      await work();
-      this.failing = false;
-    } catch (error) {
-      if (!this.failing) this.logger.error(`The outbox cannot be worked on: ${reasonOf(error)}`);
-      this.failing = true;
-    }
+  private failed(error: unknown): void {
+    if (!this.failing) this.logger.error(`The outbox cannot be worked on: ${reasonOf(error)}`);
+    this.failing = true;
+    this.pollMs = SHORTEST_POLL_MS;
+    this.pollBy();
   }
 }

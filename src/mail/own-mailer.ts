@@ -47,7 +47,8 @@ function create(transport: object): { service: MailerService; nodemailer: Nodema
 
 /** The host's own values win. Before 10, nodemailer drops whatever stands beside a `url`, so that is read first. */
 function optionsOf({ url, ...given }: TransportOptions): TransportOptions {
-  const fromUrl = url ? create({ url }).nodemailer.transporter.options : undefined;
+  // nodemailer 8 takes a backslash in the password for the end of the host, and prints the URL in a warning.
+  const fromUrl = url ? create({ url: url.replaceAll('\\', '%5C') }).nodemailer.transporter.options : undefined;
   const nested = (name: 'tls' | 'auth') => given[name] && { [name]: { ...given[name], ...fromUrl?.[name] } };
   return { ...SMTP_DEFAULTS, ...given, ...fromUrl, ...nested('tls'), ...nested('auth') };
 }

@@ -51,6 +51,8 @@ export interface MailMessage extends MailContent {
   /** The page that takes the key, in mail that carries one. */
   link?: string;
   key?: string;
+  /** Always given to `mail.send`, and the same on each try: use it as the Message-ID, or as an idempotency key. */
+  messageId?: string;
 }
 
 export interface MailOptions {
@@ -71,11 +73,27 @@ export interface MailOptions {
   formatTime?: (time: Date, language: string, timezone: string) => string;
 }
 
-const transport = rule("an smtp:// or smtps:// URL, nodemailer options, 'sendmail', 'console' or 'host'", (value) => {
-  if (typeof value !== 'string') return isRecord(value) && Object.keys(value).length > 0 ? value : undefined;
-  const given = value.trim();
-  if (/^(sendmail|console|host)$/i.test(given)) return given.toLowerCase();
-  return /^smtps?:\/\//i.test(given) && URL.canParse(given) ? given : undefined;
+const transportForm = rule(
+  "an smtp:// or smtps:// URL, nodemailer options, 'sendmail', 'console' or 'host'",
+  (value) => {
+    if (typeof value !== 'string') return isRecord(value) && Object.keys(value).length > 0 ? value : undefined;
+    const given = value.trim();
+    if (/^(sendmail|console|host)$/i.test(given)) return given.toLowerCase();
+    return /^smtps?:\/\//i.test(given) ? given : undefined;
+  },
+);
+
+/** A bare `/`, `?` or `#` in the password ends the host early: the user name is taken for it, and the @ comes later. */
+function isMisread(url: string): boolean {
+  if (!URL.canParse(url)) return true;
+  const { pathname, hash, searchParams } = new URL(url);
+  return /\/\/[^/?#]*:\?.*@/.test(url) || [pathname, hash, ...searchParams.keys()].join().includes('@');
+}
+
+const transport = refine(transportForm, (given) => {
+  const url = typeof given === 'string' ? given : given.url;
+  const misread = typeof url === 'string' && /^\s*smtps?:/i.test(url) && isMisread(url);
+  return misread && 'is not a URL of the form smtps://user:password@host. Encode the password with encodeURIComponent';
 });
 
 const suppressedKinds = group({ activation: withDefault(flag, false), reset: withDefault(flag, false) });

@@ -9,7 +9,7 @@ export interface MailFilter {
   kind?: MailKind;
 }
 
-/** Each method first waits for the mail that is still in the outbox. */
+/** Each method first sends the mail that is still in the outbox. */
 export interface Inbox {
   /** Oldest first. */
   all(filter?: MailFilter): Promise<MailMessage[]>;
@@ -26,7 +26,7 @@ const matches = (message: MailMessage, { to, kind }: MailFilter) =>
 
 function inboxOf(messages: MailMessage[], worker: OutboxWorker): Inbox {
   const all = async (filter: MailFilter = {}) => {
-    await worker.idle();
+    await worker.flush();
     return messages.filter((message) => matches(message, filter));
   };
   const last = async (filter: MailFilter = {}) => {
@@ -36,7 +36,7 @@ function inboxOf(messages: MailMessage[], worker: OutboxWorker): Inbox {
     throw new Error(`No mail matches ${JSON.stringify(filter)}. Sent since captureMail or clear: ${sent}.`);
   };
   const clear = async () => {
-    await worker.idle();
+    await worker.flush();
     messages.length = 0;
   };
   return { all, last, clear };

@@ -1,7 +1,7 @@
 import { describe, expect, it, vi } from 'vitest';
-import { AuthEvents } from '../../src';
+import { AuthEvents, MailService } from '../../src';
 import { OutboxWorker } from '../../src/mail/outbox.worker';
-import { DAY, EMAIL, MINUTE, PASSWORD, startApp, travel } from '../support/app';
+import { DAY, EMAIL, MINUTE, PASSWORD, startApp, times, travel } from '../support/app';
 
 async function startFailing() {
   const send = vi.fn((message) => Promise.reject(new Error(`could not send ${message.link}`)));
@@ -55,5 +55,41 @@ describe('the outbox', () => {
     expect((await site.post('register', { email: EMAIL, password: PASSWORD })).outcome).toBe('503 system_error');
     expect(await site.rows('users')).toHaveLength(1);
     expect(site.events.map(({ name }) => name)).toEqual(['account.created']);
+  });
+});
+
+describe.each([true, false])('MailService.flush, with background: %s', (background) => {
+  const register = (site, index = 0) => site.accounts.register({ email: `${index}${EMAIL}`, password: PASSWORD });
+
+  it('sends more than one batch once each, shared between instances, and stores the outcomes', async () => {
+    const send = vi.fn().mockRejectedValue(new Error('down'));
+    const site = await startApp({ background, mail: { send } });
+    const other = await startApp({ background, mail: { send } }, { database: site.database });
+    travel(0);
+    for (let index = 0; index < 20; index++) await register(site, index);
+    await site.get(MailService).flush();
+    await other.mails();
+    const firstTries = send.mock.calls.map(([{ messageId }]) => messageId).sort();
+    expect(new Set(firstTries).size).toBe(20);
+
+    send.mockReset();
+    travel(1000);
+    await times(4, (index) => [site, other][index % 2].get(MailService).flush());
+    expect(await site.rows('outbox')).toEqual([]);
+    expect(send.mock.calls.map(([{ messageId }]) => messageId).sort()).toEqual(firstTries);
+  });
+
+  it('rejects when the database fails, and later stores the outcome without sending again', async () => {
+    const rename = (from, to) => site.dataSource.query(`ALTER TABLE ${from} RENAME TO ${to}`);
+    const send = vi.fn(() => rename('auth_outbox', 'away'));
+    const site = await startApp({ background, mail: { send } });
+    const flush = () => site.get(MailService).flush();
+    await register(site);
+    await expect(flush()).rejects.toMatchObject({ code: 'system_error' });
+    await rename('away', 'auth_outbox');
+    travel(MINUTE);
+    await flush();
+    expect(await site.rows('outbox')).toEqual([]);
+    expect(send).toHaveBeenCalledOnce();
   });
 });

@@ -1,3 +1,4 @@
+import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, it } from 'vitest';
 import { EMAIL, PASSWORD, tally, times } from '../support/app';
 import { createDatabase } from '../support/database';
@@ -5,10 +6,10 @@ import { eventually, startInstance } from './support/instance';
 import { startProxy } from './support/proxy';
 import { hang, outboxDrained, smtpError, startSmtp } from './support/smtp';
 
-async function startWithSmtp() {
+async function startWithSmtp(query = '') {
   const [database, smtp] = [await createDatabase('postgres'), await startSmtp()];
   const proxy = await startProxy(smtp.url);
-  const start = () => startInstance({}, { typeorm: database.options, smtp: proxy });
+  const start = () => startInstance({}, { typeorm: database.options, smtp: { url: proxy.url + query } });
   const app = await start();
   const register = (email = EMAIL) => app.post('register', { email, password: PASSWORD });
   return { database, smtp, proxy, app, start, register };
@@ -38,7 +39,7 @@ describe('a mail server', () => {
   });
 
   it('that hangs holds up no request, and the mail follows without a restart', async () => {
-    const { database, smtp, app, register } = await startWithSmtp();
+    const { database, smtp, app, register } = await startWithSmtp('?greetingTimeout=10000');
     let greetings = 0;
     smtp.faults.greeting = () => (greetings++, hang());
     // More than are sent at once.
@@ -67,17 +68,27 @@ describe('a mail server', () => {
     expect(smtp.to(EMAIL)).toHaveLength(1);
   });
 
-  it('that answers 5xx for a recipient or a message is not asked again', async () => {
+  it('that knows no such recipient is not asked again', async () => {
     const { database, smtp, app, register } = await startWithSmtp();
     const refused = [];
-    const refuse = (to, address, code) => (to === address ? (refused.push(to), smtpError(code)) : undefined);
-    smtp.faults.recipient = (to) => refuse(to, 'nobody@example.org', 550);
-    smtp.faults.data = ({ to }) => refuse(to, 'spam@example.org', 554);
-    for (const email of ['nobody@example.org', 'spam@example.org', EMAIL]) await register(email);
+    const refuse = (to, address) => (to === address ? (refused.push(to), smtpError(550, '5.1.1 No')) : undefined);
+    smtp.faults.recipient = (to) => refuse(to, 'nobody@example.org');
+    smtp.faults.data = ({ to }) => refuse(to, 'gone@example.org');
+    for (const email of ['nobody@example.org', 'gone@example.org', EMAIL]) await register(email);
     await outboxDrained(database);
-    expect(refused.sort()).toEqual(['nobody@example.org', 'spam@example.org']);
+    expect(refused.sort()).toEqual(['gone@example.org', 'nobody@example.org']);
     expect(smtp.mails.map(({ to }) => to)).toEqual([EMAIL]);
     await eventually(() => expect(app.output().match(/is refused for good/g)).toHaveLength(2));
+  });
+
+  it('that takes 35 seconds to acknowledge gets one copy, though a second instance is looking', async () => {
+    const { database, smtp, start, register } = await startWithSmtp();
+    const copies = [];
+    smtp.faults.data = ({ to }) => (copies.push(to), pause(35_000));
+    await register();
+    await start();
+    await outboxDrained(database);
+    expect(copies).toEqual([EMAIL]);
   });
 
   it('that answers 5xx for the sender is asked again only while the key is good', async () => {

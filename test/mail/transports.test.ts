@@ -1,10 +1,13 @@
 import { MailerModule } from '@nestjs-modules/mailer';
+import { simpleParser } from 'mailparser';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { EMAIL, PASSWORD, startApp, travel } from '../support/app';
+import { MailService } from '../../src';
+import { checkOptions } from '../../src/options/auth.config';
+import { EMAIL, PASSWORD, SITE, startApp, travel } from '../support/app';
 import { scratchFolder } from '../support/database';
 import { startSmtp } from '../support/smtp';
 
@@ -14,6 +17,8 @@ async function registerWith(options, host?, email = EMAIL) {
   await site.mails();
   return site;
 }
+
+const refusal = (responseCode, message) => Object.assign(new Error(message), { responseCode });
 
 const onAuth = ({ username, password }, _, done) =>
   password === 'p@ss:word' ? done(null, { user: username }) : done(new Error('wrong password'));
@@ -53,6 +58,35 @@ describe('SMTP', () => {
     const site = await registerWith({ mail: { transport, debug: true } }, {}, "o'neil+x@bücher.example");
     expect(smtp.received[0].recipients).toEqual(["o'neil+x@bücher.example"]);
     expect(site.logs).toEqual([expect.stringMatching(/\(activation\) is sent\. 250/)]);
+  });
+
+  it('keeps a mail that is refused over a limit, and sends it under the same Message-ID', async () => {
+    const ids = [];
+    const onData = (stream, _, done) =>
+      simpleParser(stream).then(({ messageId }) =>
+        done(ids.push(messageId) === 1 ? refusal(550, '5.4.5 Daily user sending limit exceeded.') : null),
+      );
+    const smtp = await startSmtp({ onData });
+    travel(0);
+    const site = await registerWith({ mail: { transport: `smtp://127.0.0.1:${smtp.port}?ignoreTLS=true` } });
+    travel(1000);
+    await site.get(MailService).flush();
+    expect(ids).toEqual([expect.stringMatching(/^<\w{32}@shop.example>$/), ids[0]]);
+    expect(await site.rows('outbox')).toEqual([]);
+  });
+
+  it('offers rené@ to a server without SMTPUTF8, and if it refuses, keeps the mail and says why', async () => {
+    let strict = true;
+    const onRcptTo = (_, __, done) => done(strict ? refusal(501, '5.1.3 Bad recipient address syntax') : null);
+    const smtp = await startSmtp({ hideSMTPUTF8: true, onRcptTo });
+    const transport = `smtp://127.0.0.1:${smtp.port}?ignoreTLS=true`;
+    travel(0);
+    const site = await registerWith({ mail: { transport } }, {}, 'rené@example.org');
+    expect(site.logs).toEqual([expect.stringMatching(/tried again.*needs a mail server with SMTPUTF8/)]);
+    strict = false;
+    travel(1000);
+    await site.get(MailService).flush();
+    expect(smtp.received).toMatchObject([{ recipients: ['rené@example.org'] }]);
   });
 
   it('registers while the server is down, and the mail follows', async () => {
@@ -105,6 +139,32 @@ describe('other transports', () => {
     await registerWith({ mail: { transport: 'host' } }, { imports });
     expect(smtp.received).toHaveLength(1);
     await expect(startApp({ mail: { transport: 'host' } })).rejects.toThrow('Import MailerModule.forRoot()');
+  });
+});
+
+describe('the options', () => {
+  const check = (mail) => checkOptions({ site: SITE, mail }).mail;
+
+  it.each(['/abc', '12/abc', 'ab/c', '?abc', '?a=bc', '12?abc', '#abc', '12#abc', 'a@b/c', 'a@b#c'])(
+    'refuse a URL with the bare password %s, and do not quote it',
+    (password) => {
+      const url = `smtps://USER:${password}@mail.example`;
+      for (const transport of [url, { url }]) {
+        expect(() => check({ transport })).toThrow(/mail.transport: .*Encode the password/);
+        expect(() => check({ transport })).not.toThrow(password);
+      }
+    },
+  );
+
+  it.each([
+    'smtps://USER:%2Fabc@mail.example/',
+    'smtps://ada@example.org:p@ss:word@mail.example:465',
+    'smtp://[::1]:25?proxy=http://user:password@proxy.example',
+  ])('take %s', (transport) => expect(check({ transport }).transport).toBe(transport));
+
+  it('take suppress as text', () => {
+    const read = (suppress) => check({ transport: 'console', suppress }).suppress;
+    expect(['true', 'false', ' TRUE ', ''].map(read)).toEqual([true, false, true, false]);
   });
 });
 
