@@ -4,9 +4,8 @@ import type { CooldownStore } from '../cooldowns/cooldown.store';
 import type { Keyring } from '../crypto/keyring';
 import type { Database } from '../database/database';
 import { type AuthConfig, optionsError } from '../options/auth.config';
-import { loadLazily } from '../options/optional-peer';
+import { installedFile, loadLazily } from '../options/package-files';
 import type { Captcha, CaptchaInfo } from './captcha';
-import { isInstalled } from './installed';
 
 /** We derive one key of this many rounds, and the browser one for each counter up to ours. */
 const ROUNDS = 1000;
@@ -45,7 +44,7 @@ export class AltchaCaptcha implements Captcha {
     private readonly cooldowns: CooldownStore,
   ) {
     // The widget is ours to serve only on the built-in pages.
-    const missing = ['altcha-lib', ...(routes.pages ? ['altcha'] : [])].filter((name) => !isInstalled(name));
+    const missing = ['altcha-lib', ...(routes.pages ? ['altcha'] : [])].filter((name) => !installedFile(name));
     if (missing.length > 0) {
       throw optionsError([
         `captcha.provider: 'altcha' needs packages that are missing: npm install ${missing.join(' ')}`,

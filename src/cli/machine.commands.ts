@@ -1,12 +1,10 @@
 import { randomToken } from '../crypto/tokens';
-import { loadLazily } from '../options/optional-peer';
+import { VERSION } from '../options/package-files';
 import { findCost, selfTest } from '../password/cost';
 import { EXIT } from './command.error';
 import type { Terminal } from './terminal';
 
 const LEAST_SAFE_COST = 10;
-
-export const ownVersion = (): string => (loadLazily('../../package.json') as { version: string }).version;
 
 export function generateKey(terminal: Terminal): number {
   const key = randomToken(32);
@@ -25,7 +23,7 @@ export async function costCheck(terminal: Terminal, target: number): Promise<num
 export async function versionCheck(terminal: Terminal): Promise<number> {
   const algorithms = await selfTest();
   const ok = algorithms.every((result) => result.ok);
-  const [version, node] = [ownVersion(), process.versions.node];
+  const [version, node] = [VERSION, process.versions.node];
   const lines = algorithms.map(({ algorithm, problem }) => `${algorithm}: ${problem ? `failed: ${problem}` : 'ok'}`);
   terminal.result({ ok, version, node, algorithms }, [`Gatehouse ${version} on Node ${node}`, ...lines].join('\n'));
   return ok ? EXIT.done : EXIT.failed;

@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 import { setFlagsFromString } from 'node:v8';
-import { loadLazily } from '../options/optional-peer';
+import { loadLazily } from '../options/package-files';
 import { type DatabaseCommands, run } from './program';
 import { Terminal } from './terminal';
 
@@ -8,7 +8,7 @@ import { Terminal } from './terminal';
 setFlagsFromString('--heap-growing-percent=30');
 
 // Nest and TypeORM are slow to load, so only the commands that use a database wait for them.
-const loadDatabaseCommands = () => loadLazily('../cli/database.commands') as DatabaseCommands;
+const loadDatabaseCommands = () => loadLazily('./dist/cli/database.commands') as DatabaseCommands;
 
 void run(process.argv.slice(2), new Terminal(process), loadDatabaseCommands).then((code) => {
   // The host's options file may have opened a connection of its own, which would keep the process alive.

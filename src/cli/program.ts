@@ -1,8 +1,10 @@
 import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { VERSION } from '../options/package-files';
 import { CommandError, EXIT, messageOf } from './command.error';
+import { copyFiles } from './copy-files.command';
 import { type HostFlags, withHostFlags, withJson } from './flags';
 import { type ImportFlags, withImportFlags } from './import.flags';
-import { costCheck, generateKey, ownVersion, versionCheck } from './machine.commands';
+import { costCheck, generateKey, versionCheck } from './machine.commands';
 import { type Terminal, withoutPasswords } from './terminal';
 
 export type DatabaseCommands = typeof import('./database.commands');
@@ -26,6 +28,8 @@ function addMachineCommands(program: Command, terminal: Terminal, act: Act): voi
   act(cost, () => costCheck(terminal, cost.processedArgs[0] as number));
   act(add('version-check', 'check that this runtime can do the hashing'), () => versionCheck(terminal));
   act(add('generate-key', 'print a secret for site.key or password.pepper'), () => generateKey(terminal));
+  const copy = add('copy-files', 'put what a bundler leaves out beside a bundled app').argument('<bundle-folder>');
+  act(copy, (_, folder) => copyFiles(terminal, folder));
 }
 
 function addUpkeepCommands(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
@@ -92,7 +96,7 @@ export async function run(argv: string[], terminal: Terminal, load: () => Databa
   };
   const program = new Command('gatehouse')
     .description('Looks after the accounts of an app that uses nestjs-gatehouse.')
-    .version(ownVersion())
+    .version(VERSION)
     .addHelpText('afterAll', EXIT_CODES)
     .showHelpAfterError('Add --help to see how it is used.')
     .exitOverride()

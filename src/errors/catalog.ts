@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { packageFile } from '../options/package-files';
 
 export type Catalog = ReadonlyMap<string, string>;
 export type MessageParams = Readonly<Record<string, string | number>>;
@@ -12,7 +12,7 @@ const loaded = new Map<string, Catalog>();
 export function bundledCatalog(language: string): Catalog {
   let catalog = loaded.get(language);
   if (!catalog) {
-    const json = readFileSync(join(__dirname, '../../i18n', `${language}.json`), 'utf8');
+    const json = readFileSync(packageFile(`i18n/${language}.json`), 'utf8');
     catalog = new Map(Object.entries(JSON.parse(json) as Record<string, string>));
     loaded.set(language, catalog);
   }

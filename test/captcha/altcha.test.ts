@@ -3,7 +3,7 @@ import { deriveKey } from 'altcha-lib/algorithms/pbkdf2';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { CleanupService } from '../../src';
 import { CaptchaService } from '../../src/captcha/captcha.service';
-import * as installed from '../../src/captcha/installed';
+import * as files from '../../src/options/package-files';
 import { MINUTE, startApp, tally, times, travel } from '../support/app';
 
 const OPTIONS = { captcha: { provider: 'altcha' }, blocking: { verifyAfter: 0 } };
@@ -91,8 +91,8 @@ test('a used solution is remembered until its challenge has expired', async () =
 });
 
 test('start-up names the packages that are missing, and needs the widget only for the pages', async () => {
-  const isInstalled = vi.spyOn(installed, 'isInstalled').mockReturnValue(false);
-  onTestFinished(() => isInstalled.mockRestore());
+  const installedFile = vi.spyOn(files, 'installedFile').mockReturnValue(undefined);
+  onTestFinished(() => installedFile.mockRestore());
   await expect(startApp(OPTIONS)).rejects.toThrow(/npm install altcha-lib altcha$/);
   await expect(startApp({ ...OPTIONS, routes: { pages: false } })).rejects.toThrow(/npm install altcha-lib$/);
 });

@@ -13,6 +13,8 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const POSTGRES = process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 
+export const NPM = ['npm', 'install', '--no-audit', '--no-fund', '--loglevel=error'];
+
 export function run(cwd, command, args, env = {}) {
   execFileSync(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'inherit', 'inherit'] });
 }
@@ -28,11 +30,12 @@ export async function outputOf(child, pattern) {
 }
 
 /** Only what any Nest and TypeORM app has is named here: the package must bring the rest. */
-export function buildHost(folder, { source, type, nest, typeorm, more = [] }) {
-  cpSync(join(ROOT, 'test/packaging/host'), folder, { recursive: true });
+export function buildHost(folder, { source, type, nest, typeorm, more = [], install = NPM }) {
+  cpSync(join(ROOT, 'test/packaging/host'), join(folder, 'src'), { recursive: true });
   const compilerOptions = {
     module: 'nodenext',
     target: 'es2023',
+    rootDir: 'src',
     outDir: 'dist',
     strict: true,
     skipLibCheck: true,
@@ -42,8 +45,17 @@ export function buildHost(folder, { source, type, nest, typeorm, more = [] }) {
   writeFileSync(join(folder, 'package.json'), JSON.stringify({ name: 'host', private: true, type }));
   writeFileSync(join(folder, 'tsconfig.json'), JSON.stringify({ compilerOptions }));
   const framework = ['common', 'core', 'platform-express', 'typeorm'].map((name) => `@nestjs/${name}@${nest}`);
-  const packages = [...framework, `typeorm@${typeorm}`, 'pg', 'typescript@5', '@types/node@20', ...more];
-  run(folder, 'npm', ['install', '--no-audit', '--no-fund', '--loglevel=error', ...packages, source]);
+  const packages = [
+    ...framework,
+    `typeorm@${typeorm}`,
+    'pg',
+    'class-validator',
+    'class-transformer',
+    'typescript@5',
+    '@types/node@20',
+    ...more,
+  ];
+  run(folder, install[0], [...install.slice(1), ...packages, source]);
   run(folder, 'npx', ['tsc']);
   return folder;
 }
@@ -54,7 +66,7 @@ async function onPostgres(sql) {
   await client.query(sql).finally(() => client.end());
 }
 
-export async function runMainJob(folder, afterwards) {
+export async function runMainJob(folder, { main = 'dist/main.js', afterwards } = {}) {
   const database = `gatehouse_test_${randomBytes(6).toString('hex')}`;
   await onPostgres(`CREATE DATABASE ${database}`);
   const smtp = new SMTPServer({
@@ -69,7 +81,7 @@ export async function runMainJob(folder, afterwards) {
     SITE_KEY: randomBytes(32).toString('hex'),
   };
   const stdio = ['ignore', 'pipe', 'inherit'];
-  const app = spawn(process.execPath, ['dist/main.js'], { cwd: folder, env: { ...process.env, ...env }, stdio });
+  const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
   try {
     await registerAndLogIn(await outputOf(app, /Listening on (\S+)\n/), smtp);
     app.kill('SIGTERM');
@@ -84,11 +96,12 @@ export async function runMainJob(folder, afterwards) {
 
 async function registerAndLogIn(url, smtp) {
   const headers = { 'content-type': 'application/json' };
-  const post = (path, body) => fetch(`${url}/auth/${path}`, { method: 'POST', headers, body: JSON.stringify(body) });
+  const post = (path, body, more) =>
+    fetch(`${url}/auth/${path}`, { method: 'POST', headers: { ...headers, ...more }, body: JSON.stringify(body) });
   const credentials = { email: 'ada@example.org', password: 'tomato trellis sunrise 4' };
   const mailed = once(smtp, 'mail', { signal: AbortSignal.timeout(60_000) });
 
-  assert.equal((await post('register', credentials)).status, 201);
+  assert.equal((await post('register', { ...credentials, profile: { city: 'Rome' } })).status, 201);
   const [, key] = /key=(\w+)/.exec((await mailed)[0].text);
   assert.equal((await post('activate', { key })).status, 200);
   const [cookie] = (await post('login', credentials)).headers.getSetCookie()[0].split(';');
@@ -96,5 +109,16 @@ async function registerAndLogIn(url, smtp) {
   assert.deepEqual(await (await fetch(`${url}/orders`, { headers: { cookie } })).json(), {
     customer: credentials.email,
   });
-  assert.match(await (await fetch(`${url}/account/register`)).text(), /<form/);
+
+  // All that is read from disk at first use: a page with its scripts, a language, and the libraries for a second factor.
+  const page = await (await fetch(`${url}/account/register`, { headers: { 'accept-language': 'de' } })).text();
+  assert.match(page, /lang="de-DE"[^]*<form/);
+  const assets = page.match(/\/account\/assets\/[\w.-]+/g);
+  assert.equal(assets.length, 4);
+  for (const asset of assets) assert.equal((await fetch(url + asset)).status, 200);
+  const setup = await post('two-factor/setup', { password: credentials.password }, { cookie });
+  assert.match((await setup.json()).qr, /^data:image/);
+  assert.deepEqual((await (await fetch(`${url}/auth/me`, { headers: { cookie } })).json()).user.profile, {
+    city: 'ROME',
+  });
 }

@@ -5,6 +5,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
+import { BUNDLERS, bundleWithEsbuild, bundleWithNest, runBundle } from './bundle.mjs';
 import { ROOT, buildHost, run, runMainJob } from './host.mjs';
 import { followReadme } from './readme.mjs';
 
@@ -13,17 +14,46 @@ after(() => rmSync(scratch, { recursive: true, force: true }));
 
 test("the README's curl lines work against the example app", followReadme);
 
-test('from npm pack, in a Nest 12 ESM host on TypeORM 1', async () => {
-  const tarball = execFileSync('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: ROOT });
-  const source = join(scratch, tarball.toString().trim().split('\n').at(-1));
-  const host = buildHost(join(scratch, 'esm'), { source, type: 'module', nest: 12, typeorm: '1' });
+let tarball;
+function packed() {
+  tarball ??= execFileSync('npm', ['pack', '--silent', '--pack-destination', scratch], { cwd: ROOT });
+  return join(scratch, tarball.toString().trim().split('\n').at(-1));
+}
+
+test('from npm pack, in a Nest 12 ESM host on TypeORM 1', async (t) => {
+  const host = buildHost(join(scratch, 'esm'), {
+    source: packed(),
+    type: 'module',
+    nest: 12,
+    typeorm: '1',
+    more: BUNDLERS,
+  });
   await runMainJob(host);
   run(host, 'npx', ['gatehouse', 'version-check']);
+  await t.test('bundled by esbuild', () => runBundle(host, bundleWithEsbuild(host, 'esm'), join(scratch, 'esbuild')));
+  await t.test('bundled by nest build', () => runBundle(host, bundleWithNest(host), join(scratch, 'rspack')));
 });
 
-test('from a git URL, in a Nest 11 CommonJS host on TypeORM 0.3, and under Jest', async () => {
+test('with pnpm, and bundled from its links', async () => {
+  const install = ['npx', '--yes', 'pnpm@10', 'add', '--reporter=silent'];
+  const more = ['esbuild', 'reflect-metadata', 'rxjs'];
+  const host = buildHost(join(scratch, 'pnpm'), {
+    source: packed(),
+    type: 'module',
+    nest: 12,
+    typeorm: '1',
+    more,
+    install,
+  });
+  await runMainJob(host);
+  run(host, 'npx', ['gatehouse', 'version-check']);
+  await runBundle(host, bundleWithEsbuild(host, 'esm'), join(scratch, 'pnpm-bundle'));
+});
+
+test('from a git URL, in a Nest 11 CommonJS host on TypeORM 0.3, under Jest, and bundled', async () => {
   const source = `git+${pathToFileURL(ROOT)}`;
-  const more = ['jest@30', '@nestjs/testing@11'];
+  const more = ['jest@30', '@nestjs/testing@11', 'esbuild'];
   const host = buildHost(join(scratch, 'cjs'), { source, type: 'commonjs', nest: 11, typeorm: '0.3', more });
-  await runMainJob(host, (env) => run(host, 'npx', ['jest', 'host.spec.cjs'], env));
+  await runMainJob(host, { afterwards: (env) => run(host, 'npx', ['jest', 'host.spec.cjs'], env) });
+  await runBundle(host, bundleWithEsbuild(host, 'cjs'), join(scratch, 'cjs-bundle'));
 });

@@ -1,16 +1,16 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { AUTH_CONFIG, type AuthConfig } from '../../options/auth.config';
+import { installedFile, packageFile } from '../../options/package-files';
 import { themeCss } from './theme';
 
-const installed = (name: string) => createRequire(__filename).resolve(name);
+const installed = (name: string) => installedFile(name) ?? name;
 const read = (path: string) => readFileSync(path, 'utf8').replace(/^\/\/# sourceMappingURL=.*$/m, '');
-const own = (name: string) => read(join(__dirname, '../../../assets/pages', name));
+const own = (name: string) => read(packageFile(`assets/pages/${name}`));
 
 /** Only the external module build is free of inline styles and workers, which the policy would refuse. */
 const altcha = (file: string) => read(join(dirname(installed('altcha/external')), '..', file));

@@ -1,7 +1,14 @@
 import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
+import { Transform } from 'class-transformer';
+import { IsOptional } from 'class-validator';
 import { AuthModule, CurrentUser, SessionGuard, User } from 'nestjs-gatehouse';
 import { Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
+
+// Its decorators count only if Gatehouse gets the host's own copies of both libraries.
+class Profile {
+  @IsOptional() @Transform(({ value }) => value.toUpperCase()) city?: string;
+}
 
 @Entity()
 export class Order {
@@ -30,6 +37,7 @@ class OrdersModule {}
     }),
     AuthModule.forRoot({
       site: { name: 'Shop', url: 'http://localhost', email: 'no-reply@shop.example', key: process.env.SITE_KEY },
+      profile: Profile,
       mail: { transport: process.env.SMTP_URL },
     }),
     OrdersModule,

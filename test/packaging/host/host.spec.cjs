@@ -3,7 +3,7 @@ const { Test } = require('@nestjs/testing');
 const { AccountService, TwoFactorService } = require('nestjs-gatehouse');
 const { hashPassword, verifyPassword } = require('nestjs-gatehouse/password');
 const { captureMail, createUser, loginAs } = require('nestjs-gatehouse/testing');
-const { AppModule } = require('./dist/app.module');
+const { AppModule } = require('../dist/app.module');
 
 test("the testing helpers, and all that loads at first use, work under Jest's own loader", async () => {
   const app = (await Test.createTestingModule({ imports: [AppModule] }).compile()).createNestApplication();
