@@ -14,7 +14,7 @@ export const RUNTIME_FILES = [
   ...BUNDLED_LANGUAGES.map((tag) => `i18n/${tag}.json`),
   ...['account.css', 'base.css', 'forms.css'].map((name) => `assets/pages/${name}`),
   ...['altcha.js', 'captcha.js', 'forms.js', 'meter.js', 'zxcvbn-worker.js'].map((name) => `assets/pages/${name}`),
-  ...['bounded-zxcvbn.cjs', 'strength.cjs'].map((name) => `assets/workers/${name}`),
+  ...['bounded-zxcvbn.cjs', 'crypt.cjs', 'strength.cjs'].map((name) => `assets/workers/${name}`),
 ];
 
 export const RUNTIME_PACKAGES = [
