@@ -115,6 +115,6 @@ export const hasCode = (error: unknown, ...codes: AuthErrorCode[]): boolean =>
 export function reasonOf(error: unknown): string {
   const source = error instanceof AuthError && error.cause instanceof Error ? error.cause : error;
   // Anything can be thrown, and an object with no prototype cannot be made into text.
-  const reason: unknown = typeof source === 'object' ? (source as Partial<Error> | null)?.message : String(source);
+  const reason = typeof source === 'string' ? source : (source as { message?: unknown } | null | undefined)?.message;
   return typeof reason === 'string' ? reason.replace(/\p{Cc}+/gu, ' ') : 'something that is not an Error was thrown';
 }
