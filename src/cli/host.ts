@@ -1,4 +1,4 @@
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { nameAuthTables } from '../database/tables';
 import type { AuthOptions } from '../options/auth.options';
@@ -8,6 +8,7 @@ import type { TablesOptions } from '../options/tables.options';
 import { CommandError, messageOf } from './command.error';
 import type { HostFlags } from './flags';
 import type { Terminal } from './terminal';
+import { decodeText } from './text';
 
 /** What the command has been told about the app. */
 export interface Host {
@@ -16,19 +17,27 @@ export interface Host {
 }
 
 /** Node's message for a syntax error in JSON quotes the text around it, which may be a secret. */
-const describe = (error: unknown, path: string) =>
-  error instanceof SyntaxError && path.endsWith('.json') ? 'it is not valid JSON' : messageOf(error).split('\n')[0];
+const describe = (error: unknown) =>
+  error instanceof SyntaxError && error.message.includes('JSON')
+    ? 'it is not valid JSON, or reads some that is not'
+    : messageOf(error).split('\n')[0];
+
+function readJson(path: string): unknown {
+  const text = decodeText(readFileSync(path));
+  if (text === undefined) throw new Error('it is not text in UTF-8 or UTF-16. Save it as UTF-8.');
+  return JSON.parse(text);
+}
 
 async function loadOptions(file: string): Promise<AuthOptions> {
   const path = resolve(file);
   if (!existsSync(path)) throw new CommandError('usage', `--options: there is no file ${path}.`);
   let options: unknown;
   try {
-    const loaded = loadLazily(path);
+    const loaded = /\.json$/i.test(path) ? readJson(path) : loadLazily(path);
     const exported = isRecord(loaded) ? (loaded.default ?? loaded) : loaded;
     options = await (typeof exported === 'function' ? (exported as () => unknown)() : exported);
   } catch (error) {
-    throw new CommandError('failed', `Cannot load ${path}: ${describe(error, path) ?? ''}`);
+    throw new CommandError('failed', `Cannot load ${path}: ${describe(error) ?? ''}`);
   }
   // A named export would otherwise pass for options that leave every table its default name.
   if (isRecord(options) && ['site', 'settings', 'tables'].some((name) => name in options)) return options;

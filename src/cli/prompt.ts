@@ -2,6 +2,7 @@ import { createInterface } from 'node:readline';
 import { Writable } from 'node:stream';
 import { CommandError } from './command.error';
 import type { Terminal } from './terminal';
+import { decodeText } from './text';
 
 /** Far above the longest password in any encoding. */
 const MOST_BYTES = 8192;
@@ -27,31 +28,14 @@ export async function ask({ streams }: Terminal, questions: string[], hidden = f
   }
 }
 
-/** No password holds a NUL, so one shows UTF-16 even without a byte-order mark, and its place shows the order. */
-function encodingOf(bytes: Buffer): string {
-  const start = bytes.toString('hex', 0, 2);
-  if (start === 'fffe' || start === 'feff') return start === 'fffe' ? 'utf-16le' : 'utf-16be';
-  const zero = bytes.lastIndexOf(0);
-  if (zero < 0) return 'utf-8';
-  return zero % 2 === 1 ? 'utf-16le' : 'utf-16be';
-}
-
-function decode(bytes: Buffer): string {
-  try {
-    return new TextDecoder(encodingOf(bytes), { fatal: true }).decode(bytes);
-  } catch {
-    // A guess at a code page would set a password that its owner cannot type.
-    throw new CommandError('usage', 'Standard input is not text in UTF-8 or UTF-16.');
-  }
-}
-
 async function readPiped({ streams }: Terminal): Promise<string> {
   let bytes = Buffer.alloc(0);
   for await (const chunk of streams.stdin) {
     bytes = Buffer.concat([bytes, chunk as Buffer]);
     if (bytes.length > MOST_BYTES) throw new CommandError('usage', 'Standard input is too long to be a password.');
   }
-  const password = decode(bytes).replace(/^\uFEFF+|[\r\n]+$/g, '');
+  const password = decodeText(bytes)?.replace(/[\r\n]+$/, '');
+  if (password === undefined) throw new CommandError('usage', 'Standard input is not text in UTF-8 or UTF-16.');
   if (/[\r\n]/.test(password)) throw new CommandError('usage', 'Standard input must hold one line: the password.');
   if (!password) throw new CommandError('usage', 'Give the password on standard input, or run this at a terminal.');
   return password;
