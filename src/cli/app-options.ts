@@ -1,47 +1,50 @@
 import type { DataSource } from 'typeorm';
+import { openSamples } from '../accounts/sealed-samples';
+import { CheckValues } from '../crypto/check-values';
 import { Keyring } from '../crypto/keyring';
 import { randomToken } from '../crypto/tokens';
 import { Database } from '../database/database';
-import { SEALED_MAIL } from '../mail/mail.courier';
-import { OutboxMail } from '../mail/outbox-mail.entity';
 import { type AuthConfig, checkOptions } from '../options/auth.config';
 import type { AuthOptions } from '../options/auth.options';
+import { secret } from '../options/rules';
 import { withSettings } from '../phpauth/settings/with-settings';
-import { FactorStore } from '../two-factor/factor.store';
-import { SecondFactor } from '../two-factor/second-factor.entity';
+import { CommandError } from './command.error';
 import type { Host } from './host';
-
-const SAMPLED_ROWS = 20;
 
 /** What stands in for the app's options, and how far it can be trusted. */
 export interface AppOptions {
   options: AuthOptions;
   /** Whether these are the app's own, and not defaults. */
   given: boolean;
-  /** `doubtful`: the database holds encrypted values, and this key opens none of them. */
-  key: 'given' | 'missing' | 'doubtful';
+  /** `next`: a rotation's new key, which the app has yet to start with. `doubtful`: some other key than the app's. */
+  key: 'given' | 'missing' | 'next' | 'doubtful';
+}
+
+function checkSiteKey(key: string): void {
+  const problems: string[] = [];
+  secret(key, { path: 'GATEHOUSE_SITE_KEY', problems });
+  if (problems.length === 0) return;
+  const problem = `GATEHOUSE_SITE_KEY is ${key.trim() ? 'too short' : 'empty'}. Set it to the app's site.key.`;
+  throw new CommandError('usage', problem, 'site_key_needed');
 }
 
 /** Defaults that do no harm to an app that has other values. */
 function cautiousOptions(key: string | undefined): AuthOptions {
+  if (key !== undefined) checkSiteKey(key);
   return {
-    site: { name: 'Gatehouse', url: 'http://localhost', email: 'no-reply@localhost', key: key ?? randomToken(32) },
+    site: { name: 'Gatehouse', url: 'https://localhost', email: 'no-reply@localhost', key: key ?? randomToken(32) },
     mail: { suppress: true },
     audit: { retention: '100 years' },
   };
 }
 
-async function opensNothing(dataSource: DataSource, config: AuthConfig): Promise<boolean> {
+async function trustIn(dataSource: DataSource, config: AuthConfig): Promise<AppOptions['key']> {
   const [database, keyring] = [new Database(dataSource), new Keyring(config)];
-  const factors = new FactorStore(database, keyring);
-  return database.read(async (db) => {
-    const mails = await db.manager.find(OutboxMail, { order: { id: 'DESC' }, take: SAMPLED_ROWS });
-    const opened = mails.map(({ sealedMail }) => keyring.open(SEALED_MAIL, sealedMail) !== undefined);
-    for (const { userId } of await db.manager.find(SecondFactor, { order: { userId: 'DESC' }, take: SAMPLED_ROWS })) {
-      opened.push((await factors.secretOf(db, userId).catch(() => undefined)) !== undefined);
-    }
-    return opened.length > 0 && !opened.includes(true);
-  });
+  const standing = await new CheckValues(database).standingOf(keyring);
+  if (standing === 'unrecorded' || standing === 'forgotten') {
+    return (await openSamples(database, keyring)) === 'none' ? 'doubtful' : 'given';
+  }
+  return ({ current: 'given', next: 'next', former: 'doubtful', wrong: 'doubtful' } as const)[standing];
 }
 
 /** The app's options as far as they are known, with everything that would reach outside the database taken out. */
@@ -57,10 +60,15 @@ export async function appOptions(host: Host, siteKey: string | undefined, dataSo
     throttle: false,
     mail: { ...base.mail, transport: undefined, send: unsent },
   };
-  // The app logs the warnings about its settings each time that it starts.
-  const options: AuthOptions = await withSettings(quiet, dataSource, () => undefined);
+  // The app logs the warnings about its settings each time that it starts. Once laid, they are not read again.
+  const options: AuthOptions = { ...(await withSettings(quiet, dataSource, () => undefined)), settings: undefined };
   const given = host.options !== undefined;
   if (!given && siteKey === undefined) return { options, given, key: 'missing' };
-  if (!(await opensNothing(dataSource, checkOptions(options)))) return { options, given, key: 'given' };
-  return { options: { ...options, mail: { suppress: true } }, given, key: 'doubtful' };
+  const key = await trustIn(dataSource, checkOptions(options));
+  // The other mail options stay, since the pages under `site` are checked against them.
+  return {
+    options: key === 'doubtful' ? { ...options, mail: { ...options.mail, suppress: true } } : options,
+    given,
+    key,
+  };
 }

@@ -1,5 +1,6 @@
 import 'reflect-metadata';
 
+export { doctor } from './doctor.command';
 export { importSite } from './import.command';
-export { cleanup, runMigrations, unblock } from './upkeep.commands';
+export { cleanup, forgetKey, runMigrations, unblock } from './upkeep.commands';
 export { changeUser, createUser, deleteUser, setPassword } from './user.commands';

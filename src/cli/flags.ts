@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { isBlank } from '../options/environment-text';
 
 /** How to reach the app's tables and options. */
 export interface HostFlags {
@@ -10,9 +11,16 @@ export interface HostFlags {
 }
 
 function addTable(pair: string, tables: Record<string, string> = {}): Record<string, string> {
-  const [, key, name] = /^\s*(\w+)\s*=(.+)$/.exec(pair) ?? [];
-  if (!key || !name) throw new InvalidArgumentError('Write it as users=accounts.');
-  return { ...tables, [key]: name };
+  if (isBlank(pair)) return tables;
+  const [, key, name = ''] = /^\s*(\w+)\s*=(.*)$/s.exec(pair) ?? [];
+  if (!key) throw new InvalidArgumentError('Write it as users=accounts.');
+  return isBlank(name) ? tables : { ...tables, [key]: name };
+}
+
+/** A script's `--flag "$UNSET"` counts as not given. An empty prefix is a choice, as it is in the `tables` option. */
+export function givenFlags(command: Command): object {
+  const flags = Object.entries(command.opts());
+  return Object.fromEntries(flags.filter(([name, value]) => name === 'tablePrefix' || !isBlank(value)));
 }
 
 export const withJson = (command: Command): Command => command.option('--json', 'print the result as JSON');

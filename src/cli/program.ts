@@ -2,7 +2,7 @@ import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { VERSION } from '../options/package-files';
 import { CommandError, EXIT, messageOf } from './command.error';
 import { copyFiles } from './copy-files.command';
-import { type HostFlags, withHostFlags, withJson } from './flags';
+import { type HostFlags, givenFlags, withHostFlags, withJson } from './flags';
 import { type ImportFlags, withImportFlags } from './import.flags';
 import { costCheck, generateKey, versionCheck } from './machine.commands';
 import { type Terminal, withoutPasswords } from './terminal';
@@ -14,8 +14,10 @@ type Act = (command: Command, action: Action) => void;
 
 const EXIT_CODES = '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 refused (or an import with clashes).';
 const PASSWORD_HELP = '\nThe password is asked for at a terminal, and otherwise read from standard input.';
+const DEFAULT_SECONDS = 0.2;
 
 function secondsOf(text: string): number {
+  if (!text.trim()) return DEFAULT_SECONDS;
   const seconds = Number(text.replace(',', '.'));
   if (!(seconds > 0 && seconds <= 60)) throw new InvalidArgumentError('Give a number above 0, and at most 60.');
   return seconds;
@@ -24,7 +26,7 @@ function secondsOf(text: string): number {
 function addMachineCommands(program: Command, terminal: Terminal, act: Act): void {
   const add = (name: string, description: string) => withJson(program.command(name).description(description));
   const cost = add('cost-check', 'find the bcrypt cost that takes about that long on this machine');
-  cost.argument('[seconds]', 'the time for one hash', secondsOf, 0.2);
+  cost.argument('[seconds]', 'the time for one hash', secondsOf, DEFAULT_SECONDS);
   act(cost, () => costCheck(terminal, cost.processedArgs[0] as number));
   act(add('version-check', 'check that this runtime can do the hashing'), () => versionCheck(terminal));
   act(add('generate-key', 'print a secret for site.key or password.pepper'), () => generateKey(terminal));
@@ -36,6 +38,10 @@ function addUpkeepCommands(program: Command, terminal: Terminal, act: Act, load:
   const add = (name: string, description: string) => withHostFlags(program.command(name).description(description));
   act(add('migrate', "create or update Gatehouse's tables"), (flags) => load().runMigrations(terminal, flags));
   act(add('cleanup', 'delete expired sessions, keys and attempts'), (flags) => load().cleanup(terminal, flags));
+  const doctor = add('doctor', 'check the options, the database, migrations, site.key and the SMTP login');
+  act(doctor, (flags) => load().doctor(terminal, flags));
+  const forget = add('forget-key', 'give up a lost site.key, so that the app may start afresh with a new one');
+  act(forget, (flags) => load().forgetKey(terminal, flags));
   const unblock = add('unblock', 'forget the failures of an IP address or of an account')
     .argument('<ip-or-email>')
     .addHelpText('after', "\nAn account needs the app's site.key, from --options or GATEHOUSE_SITE_KEY.");
@@ -91,7 +97,7 @@ export async function run(argv: string[], terminal: Terminal, load: () => Databa
   let exitCode: number = EXIT.done;
   const act: Act = (command, action) => {
     command.action(async () => {
-      exitCode = await action(command.opts(), command.args[0]?.trim() ?? '');
+      exitCode = await action(givenFlags(command), command.args[0]?.trim() ?? '');
     });
   };
   const program = new Command('gatehouse')

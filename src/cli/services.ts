@@ -1,25 +1,28 @@
-import { type INestApplicationContext, Module } from '@nestjs/common';
+import { Global, type INestApplicationContext, Module } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
-import type { DataSource } from 'typeorm';
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { IN_COMMAND } from '../accounts/site-key-check';
 import { AuthModule } from '../auth.module';
 import { pendingMigrations } from '../database/migrate';
 import { authMigrations } from '../database/migrations';
 import { tablesOf } from '../database/tables';
 import { authEntities } from '../entities';
 import { OutboxWorker } from '../mail/outbox.worker';
+import type { AuthOptions } from '../options/auth.options';
 import { type AppOptions, appOptions } from './app-options';
 import { CommandError } from './command.error';
 import { databaseOf, inSchema, missingFile, withConnection } from './connection';
 import type { HostFlags } from './flags';
-import { readHost } from './host';
+import { type Host, readHost } from './host';
 import type { Terminal } from './terminal';
 
 export interface Services extends Omit<AppOptions, 'options'> {
   app: INestApplicationContext;
 }
 
-@Module({})
+@Global()
+@Module({ providers: [{ provide: IN_COMMAND, useValue: true }], exports: [IN_COMMAND] })
 class CommandModule {
   /** Runs before any start-up hook, so the worker never looks at the app's mail. */
   constructor(worker: OutboxWorker) {
@@ -30,7 +33,7 @@ class CommandModule {
 export const hostDatabase = ({ streams }: Terminal, flags: HostFlags) =>
   inSchema(databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL'), flags.schema);
 
-async function requireTables(dataSource: DataSource): Promise<void> {
+export async function requireTables(dataSource: DataSource): Promise<void> {
   const pending = await pendingMigrations(dataSource);
   if (pending.length === 0) return;
   const problem =
@@ -41,39 +44,54 @@ async function requireTables(dataSource: DataSource): Promise<void> {
   throw new CommandError('failed', problem, 'tables_missing');
 }
 
-/** Runs `work` with the module's own services, on tables that must already exist. */
-export async function withServices<T>(
+/** Opens Gatehouse's database for the length of `work`, and never creates it. */
+export function withDatabase<T>(database: DataSourceOptions, work: (dataSource: DataSource) => Promise<T>): Promise<T> {
+  const missing = missingFile(database);
+  if (!missing) return withConnection({ ...database, entities: authEntities }, 'the database', work);
+  throw new CommandError('failed', `There is no file ${missing}. \`gatehouse migrate\` creates it.`, 'tables_missing');
+}
+
+/** Runs `work` on tables that must already exist. */
+export async function withTables<T>(
   terminal: Terminal,
   flags: HostFlags,
-  work: (services: Services) => Promise<T>,
+  work: (dataSource: DataSource, host: Host) => Promise<T>,
 ): Promise<T> {
   const database = hostDatabase(terminal, flags);
   const host = await readHost(terminal, flags);
-  const missing = missingFile(database);
-  if (missing) {
-    throw new CommandError(
-      'failed',
-      `There is no file ${missing}. \`gatehouse migrate\` creates it.`,
-      'tables_missing',
-    );
-  }
-  return withConnection({ ...database, entities: authEntities }, 'the database', async (dataSource) => {
+  return withDatabase(database, async (dataSource) => {
     await requireTables(dataSource);
-    const { options, ...known } = await appOptions(
-      host,
-      terminal.streams.env.GATEHOUSE_SITE_KEY || undefined,
-      dataSource,
-    );
-    const typeorm = TypeOrmModule.forRootAsync({
-      useFactory: () => dataSource.options,
-      dataSourceFactory: () => Promise.resolve(dataSource),
-    });
-    const say = (message: unknown) => terminal.note(`warning: ${String(message)}`);
-    const app = await NestFactory.createApplicationContext(
-      { module: CommandModule, imports: [typeorm, AuthModule.forRoot(options)] },
-      // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types options as a class
-      { abortOnError: false, logger: { log: () => undefined, warn: say, error: say } },
-    );
+    return work(dataSource, host);
+  });
+}
+
+/** The module without its routes. Closing it closes the data source too. */
+export function startModule(
+  dataSource: DataSource,
+  options: AuthOptions,
+  say: (message: unknown) => void,
+): Promise<INestApplicationContext> {
+  const typeorm = TypeOrmModule.forRootAsync({
+    useFactory: () => dataSource.options,
+    dataSourceFactory: () => Promise.resolve(dataSource),
+  });
+  return NestFactory.createApplicationContext(
+    { module: CommandModule, imports: [typeorm, AuthModule.forRoot(options)] },
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types options as a class
+    { abortOnError: false, logger: { log: () => undefined, warn: say, error: say } },
+  );
+}
+
+/** Runs `work` with the module's own services. */
+export function withServices<T>(
+  terminal: Terminal,
+  flags: HostFlags,
+  work: (services: Services) => Promise<T>,
+  siteKey?: string,
+): Promise<T> {
+  return withTables(terminal, flags, async (dataSource, host) => {
+    const { options, ...known } = await appOptions(host, siteKey, dataSource);
+    const app = await startModule(dataSource, options, (message) => terminal.note(`warning: ${String(message)}`));
     try {
       return await work({ app, ...known });
     } finally {

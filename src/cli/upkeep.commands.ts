@@ -1,5 +1,7 @@
 import { BlockService } from '../blocking/block.service';
 import { CleanupService } from '../cleanup/cleanup.service';
+import { CheckValues } from '../crypto/check-values';
+import { Database } from '../database/database';
 import { migrate } from '../database/migrate';
 import { networkOf } from '../http/ip-address';
 import { canonicalEmail } from '../users/email-address';
@@ -7,7 +9,7 @@ import { CommandError, EXIT } from './command.error';
 import { withConnection } from './connection';
 import type { HostFlags } from './flags';
 import { readHost } from './host';
-import { type Services, hostDatabase, withServices } from './services';
+import { type Services, hostDatabase, withServices, withTables } from './services';
 import { type Terminal, counted } from './terminal';
 
 export async function runMigrations(terminal: Terminal, flags: HostFlags): Promise<number> {
@@ -28,16 +30,23 @@ export function cleanup(terminal: Terminal, flags: HostFlags): Promise<number> {
   });
 }
 
+/** Takes no key, so it cannot store a wrong one. Only the app does that, when it next starts. */
+export async function forgetKey(terminal: Terminal, flags: HostFlags): Promise<number> {
+  await withTables(terminal, flags, (dataSource) => new CheckValues(new Database(dataSource)).forget());
+  terminal.result({ forgotten: true }, 'Forgot the old site.key. The app records its key when it next starts.');
+  return EXIT.done;
+}
+
 async function unblockAccount({ app, key }: Services, email: string): Promise<number> {
   const why = "An account's failed logins are stored under a hash made with site.key";
   if (key === 'missing') {
     const problem = `Nothing was changed. ${why}: give it in GATEHOUSE_SITE_KEY, or give --options.`;
     throw new CommandError('usage', problem, 'site_key_needed');
   }
-  // Still tried, since the values that it cannot open may be left over from a key that was lost.
+  // Still tried, since some instance may be running with this key.
   const failures = await app.get(BlockService).unblockAccount(email);
   if (key === 'given') return failures;
-  const problem = `The account may still be blocked. ${why}, and this key opens nothing that the app has encrypted.`;
+  const problem = `The account may still be blocked. ${why}, and this is not the key that the app last used.`;
   throw new CommandError('refused', problem, 'site_key_doubtful');
 }
 
@@ -48,9 +57,14 @@ export async function unblock(terminal: Terminal, flags: HostFlags, given: strin
   if (!email && networkOf(ip) === 'unknown') {
     throw new CommandError('usage', `${JSON.stringify(given)} is neither an IP address nor an email address.`);
   }
-  const failures = await withServices(terminal, flags, (services) =>
-    email ? unblockAccount(services, email) : services.app.get(BlockService).unblock(ip),
-  );
+  const failures = await (email
+    ? withServices(
+        terminal,
+        flags,
+        (services) => unblockAccount(services, email),
+        terminal.streams.env.GATEHOUSE_SITE_KEY,
+      )
+    : withServices(terminal, flags, ({ app }) => app.get(BlockService).unblock(ip)));
   const subject = email ?? networkOf(ip);
   const text =
     failures > 0 ? `Forgot ${counted(failures, 'failure')} of ${subject}.` : `Found no failures of ${subject}.`;

@@ -39,7 +39,7 @@ function withUser(terminal: Terminal, flags: HostFlags, who: string, change: Cha
 function noteMissingMail(terminal: Terminal, { given, key }: Services): void {
   if (!given) terminal.note('No mail tells the user of this. With --options, the app sends one.');
   else if (key === 'doubtful') {
-    terminal.note('warning: No mail tells the user of this: this site.key opens nothing that the app has encrypted.');
+    terminal.note('warning: No mail tells the user of this: this site.key is not the one that the app last used.');
   }
 }
 

@@ -41,7 +41,7 @@ export class Keyring {
   readonly #current: Subkeys;
   readonly #all: Subkeys[];
 
-  constructor(@Inject(AUTH_CONFIG) { site }: AuthConfig) {
+  constructor(@Inject(AUTH_CONFIG) { site }: { site: Pick<AuthConfig['site'], 'key' | 'previousKeys'> }) {
     this.#current = derive(site.key);
     this.#all = [this.#current, ...site.previousKeys.map(derive)];
   }

@@ -6,15 +6,7 @@ import { BlockService, TwoFactorService, authMigrations } from '../../src';
 import { OutboxWorker } from '../../src/mail/outbox.worker';
 import { DAY, EMAIL, NEW_PASSWORD, PASSWORD, SITE, startApp, startLoggedIn, times, travel } from '../support/app';
 import { createDatabase, scratchFolder } from '../support/database';
-import { gatehouse } from './gatehouse';
-
-const on = ({ database }, argv, streams?) => gatehouse([...argv, '--database', database.url], streams);
-
-function optionsFile(options = {}, name = 'options.json', wrap = (json) => json) {
-  const path = join(scratchFolder(), name);
-  writeFileSync(path, wrap(JSON.stringify({ site: SITE, mail: { transport: 'host' }, ...options })));
-  return path;
-}
+import { gatehouse, on, optionsFile } from './gatehouse';
 
 /** An app that leaves its mail in the outbox, with one mail waiting there. */
 async function startWithQueuedMail(options = {}) {
@@ -38,6 +30,10 @@ describe('without a database', () => {
     expect(err).toContain('10 or more');
   });
 
+  it('takes an empty time as the default', async () => {
+    expect((await gatehouse(['cost-check', '', '--json'])).json.target).toBe(0.2);
+  });
+
   it('checks each algorithm', async () => {
     const { code, out } = await gatehouse(['version-check']);
     expect([code, out.split('\n').slice(1)]).toEqual([0, ['bcrypt: ok', 'argon2id: ok', 'argon2i: ok', '']]);
@@ -45,6 +41,7 @@ describe('without a database', () => {
 
   it.each([
     ...['cost-check', 'version-check', 'generate-key', 'migrate', 'cleanup', 'unblock', 'import', 'user'],
+    ...['doctor', 'forget-key'],
     ...['create', 'disable', 'enable', 'set-password', 'logout', 'delete', 'remove-two-factor'].map((c) => `user ${c}`),
   ])('has help for %s', async (command) => {
     const { code, out } = await gatehouse([...command.split(' '), '--help']);
@@ -114,12 +111,23 @@ describe('tables', () => {
     expect((await disable('--table-prefix', 'gh_', '--table', 'users=accounts')).code).toBe(0);
     const files = [
       optionsFile({ tables }, 'options.json', (json) => `\uFEFF${json}`),
+      optionsFile({ tables }, 'OPTIONS.JSON', (json) => Buffer.from(`\uFEFF${json}\r\n`, 'utf16le')),
+      optionsFile({ tables }, 'options.json', (json) => Buffer.from(json, 'utf16le').swap16()),
       optionsFile({ tables }, 'options.cjs', (json) => `module.exports = async () => (${json})`),
       optionsFile({ tables }, 'options.mjs', (json) => `export default ${json}`),
     ];
     for (const file of files) expect((await disable('--options', file)).code).toBe(0);
     const named = optionsFile({ tables }, 'named.cjs', (json) => `exports.options = ${json}`);
     expect(await disable('--options', named)).toMatchObject({ code: 2, err: expect.stringMatching(/must export/) });
+    const latin1 = optionsFile({ site: { name: 'Café' } }, 'options.json', (json) => Buffer.from(json, 'latin1'));
+    expect(await disable('--options', latin1)).toMatchObject({ code: 1, err: expect.stringMatching(/as UTF-8/) });
+  });
+
+  it('are found when flags are empty, though an empty prefix is a prefix', async () => {
+    const site = await startApp({ tables: { prefix: '', users: 'accounts' } });
+    const env = { DATABASE_URL: site.database.url, GATEHOUSE_OPTIONS: optionsFile({ tables: { users: 'accounts' } }) };
+    const empty = ['--database', '', '--options', ' ', '--schema', '', '--table', '', '--table', 'users='];
+    expect(await gatehouse(['cleanup', ...empty, '--table-prefix', ''], { env })).toMatchObject({ code: 0, err: '' });
   });
 
   it('must be up to date', async () => {
@@ -268,6 +276,8 @@ describe("the app's own affairs", () => {
     await site.tryLogin({ password: 'wrong' });
     const unblock = (key?) => on(site, ['unblock', EMAIL, '--json'], { env: { GATEHOUSE_SITE_KEY: key } });
     expect(await unblock()).toMatchObject({ code: 2, json: { error: { code: 'site_key_needed' } } });
+    expect(await unblock('')).toMatchObject({ code: 2, err: expect.stringContaining('GATEHOUSE_SITE_KEY is empty') });
+    expect(await unblock('short')).toMatchObject({ code: 2, err: expect.stringContaining('KEY is too short') });
     expect(await unblock(otherKey.site.key)).toMatchObject({ code: 3, json: { error: { code: 'site_key_doubtful' } } });
     expect(await site.tryLogin()).toBe('429 user_blocked');
     expect((await unblock(SITE.key)).json).toEqual({ subject: EMAIL, failures: 1 });

@@ -1,7 +1,11 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
 import * as databaseCommands from '../../src/cli/database.commands';
 import { run } from '../../src/cli/program';
 import { Terminal } from '../../src/cli/terminal';
+import { SITE } from '../support/app';
+import { scratchFolder } from '../support/database';
 
 /** Runs a command line in this process. `input` is standard input, and with `tty` it is typed at a terminal. */
 export async function gatehouse(argv, { input = '', env = {}, tty = false } = {}) {
@@ -12,6 +16,14 @@ export async function gatehouse(argv, { input = '', env = {}, tty = false } = {}
   stdin.end(input);
   const code = await run(argv, new Terminal({ stdin, stdout, stderr, env }), () => databaseCommands);
   return { code, ...printed, json: argv.includes('--json') ? JSON.parse(printed.out) : undefined };
+}
+
+export const on = ({ database }, argv, streams?) => gatehouse([...argv, '--database', database.url], streams);
+
+export function optionsFile(options = {}, name = 'options.json', wrap = (json) => json) {
+  const path = join(scratchFolder(), name);
+  writeFileSync(path, wrap(JSON.stringify({ site: SITE, mail: { transport: 'host' }, ...options })));
+  return path;
 }
 
 /** Imports with `--json`. `left` has a line for each row left out, such as 'users 8 blank'. */
