@@ -1,13 +1,14 @@
 import { html } from '../html/html';
+import { type Phrase, isolatedHtml, isolatedText } from '../messages/phrase';
 
 export interface MailParts {
   language: string;
   direction: 'ltr' | 'rtl';
   site: string;
-  subject: string;
-  body: string;
-  action?: { label: string; link: string };
-  notes: string[];
+  subject: Phrase;
+  body: Phrase;
+  action?: { label: Phrase; link: string };
+  notes: Phrase[];
 }
 
 // Mail programs drop stylesheets, so styles stand on the elements.
@@ -23,29 +24,35 @@ const STYLE = {
   note: 'margin:12px 0 0;color:#4b5563;font-size:14px;overflow-wrap:anywhere',
 };
 
-export function textMail({ body, action, notes, site }: MailParts): string {
-  const paragraphs = [body, ...(action ? [`${action.label}:\n${action.link}`] : []), ...notes, site];
+export function textMail({ direction, body, action, notes, site }: MailParts): string {
+  const signature = direction === 'rtl' ? isolatedText(site) : site;
+  const paragraphs = [
+    body.text,
+    ...(action ? [`${action.label.text}:\n${action.link}`] : []),
+    ...notes.map(({ text }) => text),
+    signature,
+  ];
   return `${paragraphs.join('\n\n')}\n`;
 }
 
 export function htmlMail({ language, direction, site, subject, body, action, notes }: MailParts): string {
   const button =
     action &&
-    html`<p style="margin:24px 0"><a href="${action.link}" style="${STYLE.button}">${action.label}</a></p>
+    html`<p style="margin:24px 0"><a href="${action.link}" style="${STYLE.button}">${action.label.html}</a></p>
       <p dir="ltr" style="${STYLE.link}">${action.link}</p>`;
   return html`<!doctype html>
     <html lang="${language}" dir="${direction}">
       <head>
         <meta charset="utf-8" />
         <meta name="viewport" content="width=device-width, initial-scale=1" />
-        <title>${subject}</title>
+        <title>${subject.text}</title>
       </head>
       <body style="${STYLE.body}">
         <div role="main" dir="${direction}" style="${STYLE.card}">
-          <p style="${STYLE.site}">${site}</p>
-          <h1 style="${STYLE.title}">${subject}</h1>
-          <p>${body}</p>
-          ${button} ${notes.map((note) => html`<p style="${STYLE.note}">${note}</p>`)}
+          <p style="${STYLE.site}">${isolatedHtml(site)}</p>
+          <h1 style="${STYLE.title}">${subject.html}</h1>
+          <p>${body.html}</p>
+          ${button} ${notes.map((note) => html`<p style="${STYLE.note}">${note.html}</p>`)}
         </div>
       </body>
     </html>`.toString();

@@ -1,6 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { SitePaths } from '../http/site-paths';
 import { MessageService } from '../messages/message.service';
+import { phrase } from '../messages/phrase';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import type { MailContent, MailContext, MailKind, MailMessage } from '../options/mail.options';
 import { htmlMail, textMail } from './mail-layout';
@@ -85,7 +86,7 @@ export class MailRenderer {
   private standard(context: MailContext): MailContent {
     const { kind, language, site, link, key } = context;
     const params = { ...context.params, site: site.name, siteUrl: site.url, link: link ?? '', key: key ?? '' };
-    const text = (code: string) => this.messages.text(code, language, params);
+    const text = (code: string) => phrase(this.messages.text(code, language), params);
     const prefix = `mail_${kind.replaceAll('-', '_')}`;
     const notes = [link && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closingOf(context)];
     const parts = {
@@ -97,6 +98,6 @@ export class MailRenderer {
       action: link === undefined ? undefined : { label: text(`${prefix}_action`), link },
       notes: notes.flatMap((code) => (code ? [text(code)] : [])),
     };
-    return { subject: parts.subject, text: textMail(parts), html: htmlMail(parts) };
+    return { subject: parts.subject.text, text: textMail(parts), html: htmlMail(parts) };
   }
 }

@@ -4,10 +4,10 @@ import { type Catalog, ENGLISH, type MessageParams, bundledCatalog, fill } from 
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import { BUNDLED_LANGUAGES, canonicalTag, nearestLanguage } from '../options/language-tag';
 import { acceptedLanguages } from './accept-language';
+import { RIGHT_TO_LEFT_SCRIPTS } from './phrase';
 
 const LONGEST_HEADER = 256;
 const REMEMBERED_HEADERS = 500;
-const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Nkoo', 'Syrc', 'Adlm'];
 
 /** All text that users see. Wherever it takes a language, a tag or a whole Accept-Language header will do. */
 @Injectable()

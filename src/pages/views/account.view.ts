@@ -2,6 +2,7 @@ import { isRouteOn } from '../../api/mount';
 import type { AuditEntry } from '../../audit/audit-entry.entity';
 import type { AuthErrorBody } from '../../errors/auth.error';
 import { type Html, type HtmlValue, html } from '../../html/html';
+import { phrase } from '../../messages/phrase';
 import type { Session } from '../../sessions/session.entity';
 import type { ActiveSession } from '../../sessions/session.service';
 import type { TwoFactorStatus } from '../../two-factor/two-factor.service';
@@ -65,6 +66,9 @@ function twoFactorSection(visit: Visit, { factor }: AccountDetails): HtmlValue {
   return section(visit, 'page_two_factor', 'page_two_factor_intro', content);
 }
 
+const deviceOf = ({ text }: Visit, userAgent: string | null) =>
+  deviceName(userAgent, (code, params = {}) => phrase(text(code), params).text);
+
 function facts({ formatTime }: AccountDetails, { createdAt, ip }: Session | AuditEntry, device?: string): Html {
   return html`<p class="gh-hint gh-facts">
     <time datetime="${createdAt.toISOString()}">${formatTime(createdAt)}</time>
@@ -85,7 +89,7 @@ function devicesSection(visit: Visit, details: AccountDetails): HtmlValue {
           </form>`;
     return html`<li>
       <div id="${id}">
-        <p>${deviceName(session.userAgent, text)}</p>
+        <p>${deviceOf(visit, session.userAgent)}</p>
         ${facts(details, session)}
       </div>
       ${action}
@@ -108,7 +112,7 @@ function activitySection(visit: Visit, details: AccountDetails): HtmlValue {
       html`<li>
         <div>
           <p>${visit.text(eventCode(entry.event))}</p>
-          ${facts(details, entry, entry.userAgent === null ? undefined : deviceName(entry.userAgent, visit.text))}
+          ${facts(details, entry, entry.userAgent === null ? undefined : deviceOf(visit, entry.userAgent))}
         </div>
       </li>`,
   );

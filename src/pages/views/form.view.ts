@@ -1,5 +1,6 @@
 import type { AuthErrorBody } from '../../errors/auth.error';
 import { type Html, html } from '../../html/html';
+import { phrase } from '../../messages/phrase';
 import type { FormPage } from '../page-routes';
 import { profileLabel } from '../profile-form';
 import type { Visit } from '../visit';
@@ -22,7 +23,11 @@ export function alertOf(visit: Visit, fields: Field[], error: AuthErrorBody | un
   if (errors.length > 0 && elsewhere.length === 0) return [visit.text('page_check_fields')];
   const named = elsewhere
     .filter((problem) => problem.message !== message)
-    .map((problem) => `${profileLabel(visit, problem.field.replace(/^profile\./, ''))}: ${problem.message}`);
+    .map((problem) => ({
+      label: profileLabel(visit, problem.field.replace(/^profile\./, '')),
+      problem: problem.message,
+    }))
+    .map((values) => phrase('{label}: {problem}', values).text);
   return [message, ...named];
 }
 
@@ -45,7 +50,9 @@ export function formView(name: FormPage, visit: Visit, error?: AuthErrorBody, wi
   if (DEAD_ENDS.includes(error?.code ?? '') || (isKeyError(error) && !visit.config.mail.showKey)) {
     return { ...view, body: html`${form.footer}` };
   }
-  const intro = form.intro && html`<p class="gh-intro">${visit.text(form.intro, { site: visit.config.site.name })}</p>`;
+  const intro =
+    form.intro &&
+    html`<p class="gh-intro">${phrase(visit.text(form.intro), { site: visit.config.site.name }).html}</p>`;
   return {
     ...view,
     body: html`${intro} ${formMarkup(visit, name, form, error, widget)} ${form.footer}`,

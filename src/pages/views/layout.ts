@@ -1,4 +1,5 @@
 import { type Html, html } from '../../html/html';
+import { phrase } from '../../messages/phrase';
 import type { PageContext } from '../../options/pages.options';
 import type { AssetName, AssetStore } from '../assets/asset.store';
 import type { Visit } from '../visit';
@@ -23,7 +24,7 @@ export function headOf(visit: Visit, { title, widget, meter, refresh }: View, as
     <meta name="viewport" content="width=device-width, initial-scale=1" />
     <meta name="robots" content="noindex" />
     ${refresh && html`<meta http-equiv="refresh" content="0; url=${refresh}" />`}
-    <title>${title} · ${site.name}</title>
+    <title>${phrase(`${title} · {site}`, { site: site.name }).text}</title>
     ${names.map(load)} ${pages.stylesheet && style(pages.stylesheet)} ${widget?.script && script(widget.script)}`;
 }
 
@@ -44,7 +45,7 @@ export function standardLayout(page: PageContext, parts: { head: Html; content: 
       </head>
       <body>
         <header class="gh-brand">
-          <a href="${site.url}">${logo ? html`<img src="${logo}" alt="${site.name}" />` : site.name}</a>
+          <a href="${site.url}" dir="auto">${logo ? html`<img src="${logo}" alt="${site.name}" />` : site.name}</a>
         </header>
         <main>${parts.content}</main>
       </body>
