@@ -8,7 +8,8 @@ import { EmailPolicy } from '../users/email-policy';
 import { ProfilePolicy, type PublicUser } from '../users/profile-policy';
 import type { User } from '../users/user.entity';
 import { UserStore } from '../users/user.store';
-import type { Page } from '../validation/arguments';
+import type { Id, Page } from '../validation/arguments';
+import { warnOfMisspelt } from '../validation/misspelt-fields';
 import { EmailChangeFlow, type ChangeEmailInput } from './email-change.flow';
 import type { KeyDelivery } from './key-mail';
 import { type CreateUserInput, ManagementFlow, type UpdateUserInput, type UserQuery } from './management.flow';
@@ -38,6 +39,8 @@ export class AccountService {
   ) {}
 
   register(input: RegisterInput, client: AuthClient = {}, options: RegisterOptions = {}): Promise<RegisterResult> {
+    warnOfMisspelt('AccountService.register', input, ['repeatPassword', 'profile']);
+    warnOfMisspelt('AccountService.register', options, ['activation', 'metadata']);
     return this.registration.register(input, client, options);
   }
 
@@ -51,6 +54,7 @@ export class AccountService {
 
   /** Answers a session and its token, or a challenge for the second factor. */
   login(input: LoginInput, client: AuthClient = {}): Promise<LoginResult> {
+    warnOfMisspelt('AccountService.login', input, ['remember']);
     return this.logins.login(input, client);
   }
 
@@ -59,6 +63,7 @@ export class AccountService {
   }
 
   resetPassword(input: ResetPasswordInput, client: AuthClient = {}): Promise<PasswordSet> {
+    warnOfMisspelt('AccountService.resetPassword', input, ['repeatPassword']);
     return this.passwords.reset(input, client);
   }
 
@@ -73,12 +78,13 @@ export class AccountService {
     return { user: (await this.keys.ownerOf(stored)).user, expiresAt: stored.expiresAt };
   }
 
-  changePassword(userId: number, input: ChangePasswordInput, client: AuthClient = {}): Promise<PasswordSet> {
+  changePassword(userId: Id, input: ChangePasswordInput, client: AuthClient = {}): Promise<PasswordSet> {
+    warnOfMisspelt('AccountService.changePassword', input, ['repeatPassword', 'keepSessionId']);
     return this.passwords.change(userId, input, client);
   }
 
   /** Mails a key to the new address. The change happens at `confirmEmail`. */
-  changeEmail(userId: number, input: ChangeEmailInput, client: AuthClient = {}): Promise<KeyDelivery> {
+  changeEmail(userId: Id, input: ChangeEmailInput, client: AuthClient = {}): Promise<KeyDelivery> {
     return this.emailChange.request(userId, input, client);
   }
 
@@ -87,7 +93,7 @@ export class AccountService {
   }
 
   /** A user deletes their own account. */
-  deleteAccount(userId: number, password: string, client: AuthClient = {}): Promise<void> {
+  deleteAccount(userId: Id, password: string, client: AuthClient = {}): Promise<void> {
     return this.management.deleteOwn(userId, password, client);
   }
 
@@ -96,7 +102,7 @@ export class AccountService {
     return this.management.create(input, client);
   }
 
-  update(userId: number, changes: UpdateUserInput, client: AuthClient = {}): Promise<User> {
+  update(userId: Id, changes: UpdateUserInput, client: AuthClient = {}): Promise<User> {
     return this.management.update(userId, changes, client);
   }
 
@@ -106,25 +112,25 @@ export class AccountService {
   }
 
   /** Ends the account's sessions and voids its keys. */
-  disable(userId: number, client: AuthClient = {}): Promise<User> {
+  disable(userId: Id, client: AuthClient = {}): Promise<User> {
     return this.management.setStatus(userId, 'disabled', client);
   }
 
   /** Makes a disabled or pending account active. */
-  enable(userId: number, client: AuthClient = {}): Promise<User> {
+  enable(userId: Id, client: AuthClient = {}): Promise<User> {
     return this.management.setStatus(userId, 'active', client);
   }
 
   /** Sets a password without the old one. The policy applies, and all sessions end. */
-  setPassword(userId: number, password: string, client: AuthClient = {}): Promise<User> {
+  setPassword(userId: Id, password: string, client: AuthClient = {}): Promise<User> {
     return this.passwords.force(userId, password, client);
   }
 
-  forceDelete(userId: number, client: AuthClient = {}): Promise<void> {
+  forceDelete(userId: Id, client: AuthClient = {}): Promise<void> {
     return this.management.forceDelete(userId, client);
   }
 
-  async findById(id: number): Promise<User | null> {
+  async findById(id: Id): Promise<User | null> {
     return (await this.users.find({ id }))?.user ?? null;
   }
 
@@ -141,7 +147,7 @@ export class AccountService {
   }
 
   /** Whether this is the user's password. Nothing is counted, so guard a route that calls it with `BlockGuard`. */
-  comparePassword(userId: number, password: string): Promise<boolean> {
+  comparePassword(userId: Id, password: string): Promise<boolean> {
     return this.passwords.matches(userId, password);
   }
 

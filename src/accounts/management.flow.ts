@@ -2,7 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AccountLimits } from '../blocking/account-limits';
 import { Database } from '../database/database';
 import type { Transaction } from '../database/db';
-import { AuthError, invalidField } from '../errors/auth.error';
+import { fieldError, invalidField } from '../errors/auth.error';
 import { AuthEvents } from '../events/auth-events';
 import type { AuthClient } from '../http/auth-client';
 import { KeyStore } from '../keys/key.store';
@@ -10,12 +10,19 @@ import { Reauthentication } from '../login/reauthentication';
 import { MessageService } from '../messages/message.service';
 import { PasswordService } from '../password/password.service';
 import { SessionStore } from '../sessions/session.store';
+import { spellingsOf } from '../users/email-address';
 import { EmailPolicy } from '../users/email-policy';
 import { ProfilePolicy } from '../users/profile-policy';
 import { USER_STATUSES, type User, type UserStatus } from '../users/user.entity';
 import { type UserChanges, UserStore } from '../users/user.store';
-import { type Page, type PageQuery, readPage, storableObject } from '../validation/arguments';
-import { unknownFields } from '../validation/field-problems';
+import {
+  type Page,
+  type PageQuery,
+  checkQuery,
+  readPage,
+  refuseUnknown,
+  storableObject,
+} from '../validation/arguments';
 import { EmailChangeFlow } from './email-change.flow';
 import { NewPassword } from './new-password';
 
@@ -49,12 +56,6 @@ export interface UserQuery extends PageQuery {
 
 const UPDATE_FIELDS = ['email', 'profile', 'metadata', 'language'];
 const CREATE_FIELDS = [...UPDATE_FIELDS, 'password', 'passwordHash', 'passwordSalt', 'status'];
-
-/** A field that is silently dropped, such as `status` in an update, would look like success. */
-function refuseUnknown(input: object, declared: string[]): void {
-  const fields = unknownFields(input, declared);
-  if (fields.length > 0) throw new AuthError('request_invalid', { fields });
-}
 
 function checkStatus(status: UserStatus): UserStatus {
   if (!USER_STATUSES.includes(status)) throw invalidField('status');
@@ -90,6 +91,8 @@ export class ManagementFlow {
       metadata: storableObject(input.metadata ?? {}, 'metadata'),
     };
     const hash = await this.firstHash(input, fields.email, client);
+    // The unique index knows only the clean spelling.
+    if (await this.users.find({ email: input.email })) throw fieldError('email', 'email_taken');
     return this.database.transaction(async (tx) => {
       const { user } = await this.users.insert(tx, fields, hash);
       await this.events.emit(tx, 'account.created', { user }, client);
@@ -100,7 +103,9 @@ export class ManagementFlow {
   async update(userId: unknown, input: UpdateUserInput, client: AuthClient): Promise<User> {
     refuseUnknown(input, UPDATE_FIELDS);
     const seen = (await this.users.get(userId)).user;
-    const email = input.email === undefined ? undefined : this.emails.parse(input.email).canonical;
+    // A form that sends the stored address back changes nothing, even if that is not in the clean spelling.
+    const isSame = input.email === undefined || spellingsOf(input.email)[0] === seen.email;
+    const email = isSame ? undefined : this.emails.parse(input.email).canonical;
     const language = input.language === undefined ? undefined : this.checkLanguage(input.language);
     const profile =
       input.profile === undefined ? undefined : await this.profiles.checkChanges(input.profile, seen.profile);
@@ -122,6 +127,7 @@ export class ManagementFlow {
   }
 
   async list(query: UserQuery): Promise<Page<User>> {
+    checkQuery(query, ['status']);
     const status = query.status === undefined ? undefined : checkStatus(query.status);
     return readPage(query, (after, count) => this.users.page(after, count, status));
   }

@@ -1,7 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { AccountLimits } from '../blocking/account-limits';
 import { BlockService } from '../blocking/block.service';
-import { isId } from '../database/columns';
 import { Database } from '../database/database';
 import { fieldError } from '../errors/auth.error';
 import { AuthEvents } from '../events/auth-events';
@@ -12,9 +11,11 @@ import { Reauthentication } from '../login/reauthentication';
 import { PasswordService } from '../password/password.service';
 import type { User } from '../users/user.entity';
 import { UserStore } from '../users/user.store';
+import { type Id, readKeptSession } from '../validation/arguments';
 import { type KeyDelivery, KeyMail } from './key-mail';
 import { NewPassword, samePassword } from './new-password';
 import { RegistrationFlow } from './registration.flow';
+import { requireAddress } from './require-address';
 import { timeboxed } from './timebox';
 
 export interface ResetPasswordInput {
@@ -28,7 +29,7 @@ export interface ChangePasswordInput {
   newPassword: string;
   repeatPassword?: string;
   /** The session that stays. All others end. */
-  keepSessionId?: number;
+  keepSessionId?: Id;
 }
 
 export interface PasswordSet {
@@ -56,6 +57,7 @@ export class PasswordFlow {
 
   async requestReset(email: unknown, client: AuthClient): Promise<KeyDelivery> {
     await this.blocks.admit(client);
+    requireAddress(email, client);
     return timeboxed(() =>
       this.database.transaction(async (tx) => {
         const user = (await this.users.lock(tx, { email }))?.user;
@@ -88,13 +90,14 @@ export class PasswordFlow {
   }
 
   async change(userId: unknown, input: ChangePasswordInput, client: AuthClient): Promise<PasswordSet> {
-    const { currentPassword, newPassword, repeatPassword, keepSessionId } = input;
+    const { currentPassword, newPassword, repeatPassword } = input;
+    const keepSessionId = readKeptSession(input.keepSessionId);
     const checked = await this.reauthentication.check(userId, currentPassword, client, 'currentPassword');
     if (samePassword(currentPassword, newPassword)) throw fieldError('newPassword', 'newpassword_match');
     const choice = { password: newPassword, repeatPassword, email: checked.user.email, field: 'newPassword' };
     const hash = await this.passwords.hash(await this.newPassword.check(choice, client));
     return this.reauthentication.change(checked, async (tx, account) => {
-      await this.newPassword.replace(tx, account, hash, isId(keepSessionId) ? keepSessionId : undefined);
+      await this.newPassword.replace(tx, account, hash, keepSessionId);
       await this.events.emit(tx, 'password.changed', { user: account.user, forced: false }, client);
       return { user: account.user, deviceToken: this.devices.tokenFor(client, account) };
     });

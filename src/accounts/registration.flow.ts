@@ -15,9 +15,10 @@ import { EmailPolicy } from '../users/email-policy';
 import { ProfilePolicy } from '../users/profile-policy';
 import type { User } from '../users/user.entity';
 import { type Account, type NewUser, UserStore } from '../users/user.store';
-import { storableObject } from '../validation/arguments';
+import { readFlag, storableObject } from '../validation/arguments';
 import { type KeyDelivery, KeyMail } from './key-mail';
 import { NewPassword } from './new-password';
+import { requireAddress } from './require-address';
 import { timeboxed } from './timebox';
 
 export interface RegisterInput {
@@ -66,10 +67,11 @@ export class RegistrationFlow {
     await this.events.ask('register', { email, profile }, client);
     const fields = { email, profile, metadata, language: this.messages.match(client.language) ?? null };
 
-    if (options.activation ?? this.config.registration.activation) {
-      return this.registerPending({ ...fields, status: 'pending' }, password, client);
+    // Looked up as typed, so that it finds the account which a login with the same text would.
+    if (readFlag(options.activation) ?? this.config.registration.activation) {
+      return this.registerPending(input.email, { ...fields, status: 'pending' }, password, client);
     }
-    if (await this.users.find({ email })) throw fieldError('email', 'email_taken');
+    if (await this.users.find({ email: input.email })) throw fieldError('email', 'email_taken');
     return this.insert({ ...fields, status: 'active' }, await this.passwords.hash(password), client);
   }
 
@@ -83,6 +85,7 @@ export class RegistrationFlow {
 
   async resendActivation(email: unknown, client: AuthClient): Promise<KeyDelivery> {
     await this.blocks.admit(client);
+    requireAddress(email, client);
     return timeboxed(() =>
       this.database.transaction(async (tx) => {
         const account = await this.users.lock(tx, { email });
@@ -99,15 +102,20 @@ export class RegistrationFlow {
   }
 
   /** Each path costs one hash and then one timebox, so the time taken does not tell them apart. */
-  private async registerPending(fields: NewUser, password: string, client: AuthClient): Promise<RegisterResult> {
-    const existing = await this.users.find({ email: fields.email });
+  private async registerPending(
+    typed: string,
+    fields: NewUser,
+    password: string,
+    client: AuthClient,
+  ): Promise<RegisterResult> {
+    const existing = await this.users.find({ email: typed });
     if (existing) return { user: null, ...(await this.registerAgain(existing, fields, password, client)) };
     const hash = await this.passwords.hash(password);
     try {
       return await timeboxed(() => this.insert(fields, hash, client));
     } catch (error) {
       // A parallel registration got there first, so this one is a repeat.
-      if (hasCode(error, 'email_taken')) return this.registerPending(fields, password, client);
+      if (hasCode(error, 'email_taken')) return this.registerPending(typed, fields, password, client);
       throw error;
     }
   }
@@ -129,7 +137,7 @@ export class RegistrationFlow {
     const valid = await this.passwords.verifyOnce(password, pendingHash);
     return timeboxed(() =>
       this.database.transaction(async (tx): Promise<KeyDelivery> => {
-        const account = await this.users.lock(tx, { email: fields.email });
+        const account = await this.users.lock(tx, { email: seen.user.email });
         if (account?.user.status === 'pending') {
           if (!valid) await this.contest(tx, account, fields);
           return this.invite(tx, account, client);

@@ -6,12 +6,12 @@ import { invalidField } from '../errors/auth.error';
 import type { AuthEvent, AuthEventName } from '../events/auth-event';
 import { AuthEvents } from '../events/auth-events';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
-import { isUserId } from '../users/user.store';
-import { type Page, type PageQuery, readPage } from '../validation/arguments';
+import { readUserId } from '../users/user.store';
+import { type Id, type Page, type PageQuery, checkQuery, readPage } from '../validation/arguments';
 import { AuditEntry } from './audit-entry.entity';
 
 export interface AuditQuery extends PageQuery {
-  userId?: number;
+  userId?: Id;
   event?: AuthEventName;
 }
 
@@ -29,9 +29,11 @@ export class AuditService {
 
   /** Entries, newest first. */
   async list(query: AuditQuery = {}): Promise<Page<AuditEntry>> {
-    const { userId, event } = query;
+    checkQuery(query, ['userId', 'event']);
+    const { event } = query;
+    const userId = readUserId(query.userId);
     // A `userId` that is there but undefined is a caller's slip, and must not show everybody's entries.
-    if ('userId' in query && !isUserId(userId)) return { items: [], next: null };
+    if ('userId' in query && userId === undefined) return { items: [], next: null };
     if (event !== undefined && (typeof event !== 'string' || !/^[a-z.-]+$/.test(event))) throw invalidField('event');
     return readPage(query, (after, take) => {
       const where: FindOptionsWhere<AuditEntry> = {

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Keyring } from '../crypto/keyring';
 import type { Db } from '../database/db';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { LONGEST_EMAIL, canonicalEmail } from '../users/email-address';
 import { AttemptStore } from './attempt.store';
 import type { Limit } from './guess-gate';
 
@@ -17,9 +18,9 @@ export class AccountLimits {
     private readonly attempts: AttemptStore,
   ) {}
 
-  /** By address and not by id, so that an address with no account is treated just the same. */
+  /** By address and not by id, so that an address with no account is treated just the same. All spellings share it. */
   login(email: string): Limit {
-    return this.limit(`login:${this.keyring.sign('attempts', email)}`);
+    return this.limit(`login:${this.keyring.sign('attempts', canonicalEmail(email) ?? email.slice(0, LONGEST_EMAIL))}`);
   }
 
   /**

@@ -7,7 +7,7 @@ import type { AuthErrorCode } from '../errors/codes';
 import { type AuthClient, RequestClient } from '../http/auth-client';
 import { canonicalIp, networkOf, parseIp } from '../http/ip-address';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
-import { canonicalEmail } from '../users/email-address';
+import { spellingsOf } from '../users/email-address';
 import { UserStore } from '../users/user.store';
 import { AccountLimits } from './account-limits';
 import { AttemptStore } from './attempt.store';
@@ -82,10 +82,9 @@ export class BlockService {
 
   /** Forgets the failures on an account, second factor included, and answers how many there were. */
   async unblockAccount(email: string): Promise<number> {
-    const canonical = canonicalEmail(email);
-    if (!canonical) throw invalidField('email');
+    if (spellingsOf(email).length === 0) throw invalidField('email');
     const account = await this.users.find({ email });
-    const limits = [this.limits.login(canonical)];
+    const limits = [this.limits.login(account?.user.email ?? email)];
     if (account) {
       const { user, passwordVersion } = account;
       limits.push(this.limits.currentPassword(user.id), this.limits.secondFactor(user.id));

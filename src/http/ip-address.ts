@@ -1,5 +1,5 @@
 import ipaddr from 'ipaddr.js';
-import { isIPv4 } from 'node:net';
+import { isIP, isIPv4 } from 'node:net';
 
 export type IpAddress = ipaddr.IPv4 | ipaddr.IPv6;
 
@@ -11,7 +11,8 @@ export function parseIp(value: unknown): IpAddress | undefined {
     .replace(/^\[(.+)\](?::\d+)?$/, '$1')
     .replace(/^([\d.]+):\d+$/, '$1')
     .replace(/%.*/, '');
-  return ipaddr.isValid(bare) ? ipaddr.process(bare) : undefined;
+  // Alone, ipaddr.js would read 203.0.113 as 203.0.0.113, and take octal, hex and plain numbers too.
+  return isIP(bare) && ipaddr.isValid(bare) ? ipaddr.process(bare) : undefined;
 }
 
 export function canonicalIp(value: unknown): string | undefined {

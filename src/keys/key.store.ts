@@ -1,10 +1,12 @@
 import { Injectable } from '@nestjs/common';
+import { In } from 'typeorm';
 import { couldBeToken, hashToken, randomToken } from '../crypto/tokens';
 import { Database } from '../database/database';
 import type { Transaction } from '../database/db';
 import { AuthError } from '../errors/auth.error';
 import type { Duration } from '../options/duration';
 import { type Account, UserStore } from '../users/user.store';
+import { lettersAndDigits, withoutLookAlikes } from '../validation/typed-text';
 import { type KeyPurpose, OneTimeKey } from './one-time-key.entity';
 
 const KEY_BYTES = 24;
@@ -22,10 +24,10 @@ export interface IssuedKey {
   expiresAt: Date;
 }
 
-/** Our keys are hex, so their case is nothing. Imported ones are shorter, and their case counts. */
-function cleaned(key: string): string {
-  const trimmed = key.trim();
-  return trimmed.length === 2 * KEY_BYTES ? trimmed.toLowerCase() : trimmed;
+/** Our keys are hex, so their case is nothing. Imported ones are shorter, and their case counts, as may punctuation. */
+function readingsOf(typed: string): string[] {
+  const key = lettersAndDigits(typed);
+  return key.length === 2 * KEY_BYTES ? [withoutLookAlikes(key)] : [key, typed.trim()];
 }
 
 @Injectable()
@@ -50,7 +52,7 @@ export class KeyStore {
 
   /** The live key of that purpose, left unused. Throws that purpose's error. */
   async find(key: unknown, purpose: KeyPurpose): Promise<OneTimeKey> {
-    const keyHash = couldBeToken(key) && hashToken(cleaned(key));
+    const keyHash = couldBeToken(key) && In(readingsOf(key).map(hashToken));
     const stored =
       keyHash && (await this.database.read((db) => db.manager.findOneBy(OneTimeKey, { keyHash, purpose })));
     if (!stored) throw new AuthError(ERRORS[purpose].incorrect);

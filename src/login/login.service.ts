@@ -15,9 +15,9 @@ import { PasswordService } from '../password/password.service';
 import type { Session } from '../sessions/session.entity';
 import { SessionService } from '../sessions/session.service';
 import { SessionStore } from '../sessions/session.store';
-import { canonicalEmail } from '../users/email-address';
 import type { User } from '../users/user.entity';
 import { type Account, UserStore } from '../users/user.store';
+import { readFlag } from '../validation/arguments';
 import { DeviceTrust } from './device-trust';
 
 const CHALLENGE_LIFETIME = Duration.of(5 * 60 * 1000);
@@ -90,7 +90,7 @@ export class LoginService {
       return await this.database.transaction(async (tx) => {
         const current = await this.recheck(tx, proof);
         await this.upgradeHash(tx, proof);
-        const choices = { remember: remember === true, bearer };
+        const choices = { remember: readFlag(remember) === true, bearer };
         if (this.needsSecondFactor(current.user)) return this.challenge(tx, current.user, choices);
         return this.openSession(tx, current, choices.remember, client);
       });
@@ -132,7 +132,7 @@ export class LoginService {
     const limit =
       account && knownVersion !== undefined
         ? this.limits.knownDevices(account.user.id, knownVersion === account.passwordVersion ? knownVersion : 'earlier')
-        : this.limits.login(canonicalEmail(email) ?? (typeof email === 'string' ? email.slice(0, 254) : ''));
+        : this.limits.login(account?.user.email ?? (typeof email === 'string' ? email : ''));
     return this.blocks.guess(client, limit, async (): Promise<Proof> => {
       const { valid, newHash } = await this.passwords.verify(password, account?.passwordHash);
       if (!valid || !account) throw new AuthError('email_password_incorrect');

@@ -1,5 +1,6 @@
 import type { ThrottlerStorage } from '@nestjs/throttler';
 import ipaddr from 'ipaddr.js';
+import { isIP } from 'node:net';
 import type { DurationOption } from './duration';
 import type { OrText } from './environment-text';
 import { duration, group, integer, isRecord, list, onByDefault, optional, rule, textRule, withDefault } from './rules';
@@ -27,8 +28,10 @@ export interface ThrottleOptions {
 }
 
 function parseRange(value: string): [ipaddr.IPv4 | ipaddr.IPv6, number] | undefined {
+  // Alone, ipaddr.js would read 10.1/16 as 10.0.0.1/16, and 010.0.0.0/8 as 8.0.0.0/8.
+  if (!isIP(value.replace(/\/\d+$/, ''))) return undefined;
   if (ipaddr.isValidCIDR(value)) return ipaddr.parseCIDR(value);
-  if (!ipaddr.IPv4.isValidFourPartDecimal(value) && !ipaddr.IPv6.isValid(value)) return undefined;
+  if (!ipaddr.isValid(value)) return undefined;
   const address = ipaddr.process(value);
   return [address, address.kind() === 'ipv4' ? 32 : 128];
 }

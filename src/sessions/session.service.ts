@@ -1,6 +1,5 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { couldBeToken } from '../crypto/tokens';
-import { isId } from '../database/columns';
 import { AuthError, hasCode, reasonOf } from '../errors/auth.error';
 import { AuthEvents } from '../events/auth-events';
 import { type AuthClient, addressOf, deviceIdOf } from '../http/auth-client';
@@ -9,7 +8,8 @@ import { networkOf } from '../http/ip-address';
 import { KeyStore } from '../keys/key.store';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import type { User } from '../users/user.entity';
-import { UserStore, isUserId, userFrom } from '../users/user.store';
+import { UserStore, readUserId, userFrom } from '../users/user.store';
+import { type Id, readId } from '../validation/arguments';
 import type { Session } from './session.entity';
 import { type SessionRow, SessionStore, deviceHashOf, sessionFrom } from './session.store';
 import { TokenCarrier } from './token-carrier';
@@ -58,8 +58,9 @@ export class SessionService {
   }
 
   /** A user's live sessions, newest first. */
-  async list(userId: number): Promise<Session[]> {
-    return isUserId(userId) ? this.store.live(userId) : [];
+  async list(userId: Id): Promise<Session[]> {
+    const id = readUserId(userId);
+    return id === undefined ? [] : this.store.live(id);
   }
 
   /** Ends the session of a token. Answers whether there was one. */
@@ -75,15 +76,16 @@ export class SessionService {
   }
 
   /** Ends one of a user's sessions. Throws `session_not_found`, also for another user's. */
-  end(userId: number, sessionId: number, client: AuthClient = {}): Promise<void> {
+  end(userId: Id, sessionId: Id, client: AuthClient = {}): Promise<void> {
     return this.users.change(userId, async (tx, { user }) => {
-      if (!isId(sessionId) || !(await this.store.end(tx, user.id, sessionId))) throw new AuthError('session_not_found');
-      await this.events.emit(tx, 'session.ended', { user, sessionId }, client);
+      const id = readId(sessionId);
+      if (id === undefined || !(await this.store.end(tx, user.id, id))) throw new AuthError('session_not_found');
+      await this.events.emit(tx, 'session.ended', { user, sessionId: id }, client);
     });
   }
 
   /** Ends all of a user's sessions, and any login that waits for its second factor. Answers how many sessions. */
-  logoutAll(userId: number, client: AuthClient = {}): Promise<number> {
+  logoutAll(userId: Id, client: AuthClient = {}): Promise<number> {
     return this.users.change(userId, async (tx, { user }) => {
       await this.keys.void(tx, user.id, 'two-factor');
       await this.events.emit(tx, 'session.all-ended', { user }, client);

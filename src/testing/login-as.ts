@@ -3,6 +3,7 @@ import type { Session } from '../sessions/session.entity';
 import { SessionStore } from '../sessions/session.store';
 import type { User } from '../users/user.entity';
 import { UserStore } from '../users/user.store';
+import { warnOfMisspelt } from '../validation/misspelt-fields';
 import type { TestApp } from './test-app';
 
 export interface LoginAsOptions {
@@ -28,6 +29,7 @@ function carrierOf({ cookie, session }: AuthConfig): (token: string) => TestLogi
 
 /** Opens a real session with no password or second factor. It ends no other session, and causes no event or mail. */
 export async function loginAs(app: TestApp, user: Pick<User, 'id'>, options: LoginAsOptions = {}): Promise<TestLogin> {
+  warnOfMisspelt('loginAs', options, ['remember', 'ip']);
   const { remember = false, ip = '127.0.0.1' } = options;
   const headersFor = carrierOf(app.get<AuthConfig>(AUTH_CONFIG));
   const users = app.get(UserStore);

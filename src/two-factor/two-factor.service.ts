@@ -1,7 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AccountLimits } from '../blocking/account-limits';
 import { BlockService } from '../blocking/block.service';
-import { isId } from '../database/columns';
 import { Database } from '../database/database';
 import type { Transaction } from '../database/db';
 import { AuthError, fieldError, hasCode } from '../errors/auth.error';
@@ -15,6 +14,8 @@ import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import { SessionStore } from '../sessions/session.store';
 import type { User } from '../users/user.entity';
 import { UserStore } from '../users/user.store';
+import { type Id, readKeptSession } from '../validation/arguments';
+import { warnOfMisspelt } from '../validation/misspelt-fields';
 import { FactorStore } from './factor.store';
 import { type Enrolment, enrolmentOf, newSecret } from './totp';
 
@@ -50,7 +51,7 @@ export class TwoFactorService {
   ) {}
 
   /** Makes a secret for the user's app. Nothing changes for them until `enable`. */
-  async setup(userId: number, password: string, client: AuthClient = {}): Promise<Enrolment> {
+  async setup(userId: Id, password: string, client: AuthClient = {}): Promise<Enrolment> {
     this.requireFeature();
     const checked = await this.reauthentication.check(userId, password, client);
     const secret = newSecret();
@@ -62,21 +63,19 @@ export class TwoFactorService {
   }
 
   /** Turns the factor on, and answers the recovery codes. Other sessions end, since a password alone opened them. */
-  async enable(
-    userId: number,
-    { code, keepSessionId }: { code: string; keepSessionId?: number },
-    client: AuthClient = {},
-  ): Promise<string[]> {
+  async enable(userId: Id, input: { code: string; keepSessionId?: Id }, client: AuthClient = {}): Promise<string[]> {
     this.requireFeature();
+    warnOfMisspelt('TwoFactorService.enable', input, ['keepSessionId']);
+    const keepSessionId = readKeptSession(input.keepSessionId);
     const { id } = (await this.users.get(userId)).user;
     return this.blocks.guess(client, this.limits.secondFactor(id), () =>
       this.users.change(id, async (tx, { user }) => {
         if (user.twoFactorEnabled) throw new AuthError('two_factor_already_enabled');
         if (user.status === 'disabled') throw new AuthError('account_disabled');
         if (!(await this.factors.secretOf(tx, id))) throw new AuthError('two_factor_not_enabled');
-        if (!(await this.factors.useAppCode(tx, id, code))) throw wrongCode();
+        if (!(await this.factors.useAppCode(tx, id, input.code))) throw wrongCode();
         await this.users.update(tx, user, { twoFactorEnabled: true });
-        await this.sessions.endAll(tx, id, isId(keepSessionId) ? keepSessionId : undefined);
+        await this.sessions.endAll(tx, id, keepSessionId);
         await this.outbox.add(tx, 'two-factor-enabled', user);
         await this.events.emit(tx, 'two-factor.enabled', { user }, client);
         return this.factors.replaceRecoveryCodes(tx, id);
@@ -109,12 +108,12 @@ export class TwoFactorService {
     }
   }
 
-  disable(userId: number, proof: BothFactors, client: AuthClient = {}): Promise<void> {
+  disable(userId: Id, proof: BothFactors, client: AuthClient = {}): Promise<void> {
     return this.withBothFactors(userId, proof, client, (tx, user) => this.turnOff(tx, user, false, client));
   }
 
   /** Answers new recovery codes. The old ones stop working. */
-  renewRecoveryCodes(userId: number, proof: BothFactors, client: AuthClient = {}): Promise<string[]> {
+  renewRecoveryCodes(userId: Id, proof: BothFactors, client: AuthClient = {}): Promise<string[]> {
     return this.withBothFactors(userId, proof, client, async (tx, user) => {
       await this.outbox.add(tx, 'recovery-codes-renewed', user);
       await this.events.emit(tx, 'two-factor.recovery-codes-renewed', { user }, client);
@@ -123,7 +122,7 @@ export class TwoFactorService {
   }
 
   /** For an operator: removes a lost factor, and ends the sessions that may be on the lost device. */
-  remove(userId: number, client: AuthClient = {}): Promise<void> {
+  remove(userId: Id, client: AuthClient = {}): Promise<void> {
     return this.users.change(userId, async (tx, { user }) => {
       if (!user.twoFactorEnabled) throw new AuthError('two_factor_not_enabled');
       await this.turnOff(tx, user, true, client);
@@ -131,7 +130,7 @@ export class TwoFactorService {
     });
   }
 
-  async status(userId: number): Promise<TwoFactorStatus> {
+  async status(userId: Id): Promise<TwoFactorStatus> {
     const { id, twoFactorEnabled: enabled } = (await this.users.get(userId)).user;
     return { enabled, recoveryCodesLeft: await this.database.read((db) => this.factors.countRecoveryCodes(db, id)) };
   }
@@ -142,7 +141,7 @@ export class TwoFactorService {
   }
 
   private async withBothFactors<T>(
-    userId: number,
+    userId: Id,
     { password, code }: BothFactors,
     client: AuthClient,
     work: (tx: Transaction, user: User) => Promise<T>,

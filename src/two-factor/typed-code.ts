@@ -1,4 +1,5 @@
 import { randomInt } from 'node:crypto';
+import { lettersAndDigits, withoutLookAlikes } from '../validation/typed-text';
 
 /** Crockford's base 32, which has no letters that look like digits. */
 const ALPHABET = '0123456789abcdefghjkmnpqrstvwxyz';
@@ -10,14 +11,8 @@ export function newRecoveryCode(): string {
   return Array.from({ length: 4 }, group).join('-');
 }
 
-/** A code without what typing adds: spaces, dashes, case, look-alike letters, and Arabic or Persian digits. */
+/** A code without what typing adds: spaces, punctuation, case, look-alike letters, and other scripts' digits. */
 export function cleanCode(typed: unknown): string {
   if (typeof typed !== 'string' || typed.length > LONGEST_TYPED) return '';
-  return typed
-    .normalize('NFKC')
-    .toLowerCase()
-    .replace(/[\s\p{Pd}\p{Cf}]/gu, '')
-    .replace(/[\u0660-\u0669\u06f0-\u06f9]/g, (digit) => String(digit.charCodeAt(0) % 16))
-    .replaceAll('o', '0')
-    .replace(/[il]/g, '1');
+  return withoutLookAlikes(lettersAndDigits(typed));
 }

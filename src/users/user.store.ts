@@ -1,11 +1,11 @@
 import { Injectable } from '@nestjs/common';
 import { type FindOptionsWhere, MoreThan } from 'typeorm';
-import { isId } from '../database/columns';
 import { Database } from '../database/database';
 import { isDuplicate } from '../database/database-errors';
 import type { Db, Transaction } from '../database/db';
 import { AuthError, fieldError } from '../errors/auth.error';
-import { canonicalEmail } from './email-address';
+import { readId } from '../validation/arguments';
+import { spellingsOf } from './email-address';
 import { User, type UserStatus } from './user.entity';
 
 const LARGEST_ID = 2 ** 31 - 1;
@@ -52,7 +52,10 @@ export type NewUser = Pick<User, 'email' | 'status' | 'language' | 'profile' | '
 export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
 export type UserKey = { id: unknown } | { email: unknown };
 
-export const isUserId = (value: unknown): value is number => isId(value) && value <= LARGEST_ID;
+export function readUserId(value: unknown): number | undefined {
+  const id = readId(value);
+  return id !== undefined && id <= LARGEST_ID ? id : undefined;
+}
 
 function refuseDuplicate(error: unknown): never {
   throw isDuplicate(error) ? fieldError('email', 'email_taken') : error;
@@ -86,7 +89,9 @@ export class UserStore {
   }
 
   page(after: number | undefined, limit: number, status?: UserStatus): Promise<User[]> {
-    const where: FindOptionsWhere<User> = { id: MoreThan(after ?? -1), ...(status && { status }) };
+    // PostgreSQL refuses a number that its column could not hold.
+    const id = MoreThan(Math.max(-1, Math.min(after ?? -1, LARGEST_ID)));
+    const where: FindOptionsWhere<User> = { id, ...(status && { status }) };
     return this.database.read(({ manager }) => manager.find(User, { where, order: { id: 'ASC' }, take: limit }));
   }
 
@@ -131,13 +136,16 @@ export class UserStore {
   }
 
   private async select(db: Db, key: UserKey, lock: string): Promise<Account | undefined> {
-    const [column, value] =
-      'id' in key ? ['id', isUserId(key.id) ? key.id : undefined] : ['email', canonicalEmail(key.email)];
-    if (value === undefined) return undefined;
-    const [row] = await db.rows<UserRow & { password_hash: string | null; password_version: number }>(
-      `SELECT ${USER_COLUMNS}, u.password_hash, u.password_version FROM ${this.table} u WHERE u.${column} = ?${lock}`,
-      [value],
+    const [column, values] =
+      'id' in key ? ['id', [readUserId(key.id)].filter((id) => id !== undefined)] : ['email', spellingsOf(key.email)];
+    if (values.length === 0) return undefined;
+    const where = values.map(() => `u.${column} = ?`).join(' OR ');
+    const rows = await db.rows<UserRow & { password_hash: string | null; password_version: number }>(
+      `SELECT ${USER_COLUMNS}, u.password_hash, u.password_version FROM ${this.table} u WHERE ${where}${lock}`,
+      values,
     );
+    const rank = ({ email }: UserRow) => values.findIndex((value) => value === email);
+    const [row] = rows.sort((a, b) => rank(a) - rank(b));
     return row && { user: userFrom(row), passwordHash: row.password_hash, passwordVersion: row.password_version };
   }
 }

@@ -1,5 +1,7 @@
 import { AccountService } from '../../accounts/account.service';
 import { Outbox } from '../../mail/outbox';
+import { phrase } from '../../messages/phrase';
+import { canonicalEmail } from '../../users/email-address';
 import { PageReplies } from '../page-replies';
 import { CurrentVisit, PageController, Shows, Takes } from '../page.decorator';
 import { newProfile } from '../profile-form';
@@ -31,7 +33,7 @@ export class RegistrationPages {
       ? messageView(text('page_activate'), text('register_success_emailmessage_suppressed'), links(visit, ['login']))
       : messageView(
           text('page_check_email'),
-          text('page_check_email_intro', { email: email.trim() }),
+          phrase(text('page_check_email_intro'), { email: canonicalEmail(email) ?? email }).text,
           links(visit, ['resend-activation', 'login']),
         );
     return this.pages.send(visit, view);
