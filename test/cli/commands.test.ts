@@ -60,6 +60,9 @@ describe('without a database', () => {
     ['migrate --database sqlite::memory: --schema auth', /only for PostgreSQL/],
     ['cleanup --database mysql://127.0.0.1/app --schema auth', /only for PostgreSQL/],
     ['unblock nobody', /neither an IP address nor/],
+    ['unblock 203.0.113', /neither an IP address nor/],
+    ['unblock 203.0.113.010', /neither an IP address nor/],
+    ['unblock 3405803783', /neither an IP address nor/],
     ['user disable', /missing required argument/],
   ])('answers 2 to "%s"', async (line, message) => {
     expect(await gatehouse(line.split(' ').filter(Boolean))).toMatchObject({

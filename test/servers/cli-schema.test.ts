@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { gatehouse } from '../cli/gatehouse';
+import { gatehouse, optionsFile } from '../cli/gatehouse';
 import { EMAIL, PASSWORD } from '../support/app';
 import { createDatabase } from '../support/database';
 
@@ -12,7 +12,16 @@ it('works in the schema that --schema names, and in no other', async () => {
   await run('migrate');
   expect(await inSchema('cleanup')).toMatchObject({ code: 1, err: expect.stringMatching(/are missing/) });
 
-  for (const line of ['migrate', `user create ${EMAIL}`, 'user disable 1', 'unblock 192.0.2.1', 'cleanup']) {
+  const doctor = `doctor --options ${optionsFile()}`;
+  for (const line of [
+    'migrate',
+    `user create ${EMAIL}`,
+    'user disable 1',
+    'unblock 192.0.2.1',
+    'cleanup',
+    'forget-key',
+    doctor,
+  ]) {
     expect(await inSchema(...line.split(' ')), line).toMatchObject({ code: 0 });
   }
   expect(await database.query('SELECT status FROM "Private Auth".auth_users')).toEqual([{ status: 'disabled' }]);
