@@ -1,5 +1,6 @@
+import type { IncomingMessage } from 'node:http';
 import { parse as parseForm } from 'node:querystring';
-import type { Readable } from 'node:stream';
+
 import { AuthError, unavailable } from '../errors/auth.error';
 import { isRecord } from '../options/rules';
 import type { HttpRequest } from './exchange';
@@ -15,9 +16,10 @@ type BodyFault = 'request_too_large' | 'request_json_broken' | 'request_content_
 /** It never quotes the body, which may hold a password. */
 export const bodyError = (fault?: BodyFault): AuthError => new AuthError('request_invalid', { message: fault });
 
-type Stream = Readable & Pick<HttpRequest, 'headers'>;
-
-const streamOf = (request: HttpRequest) => ((request as { raw?: unknown }).raw ?? request) as Stream;
+function streamOf(request: HttpRequest & { raw?: unknown }): IncomingMessage {
+  const stream: unknown = request.raw ?? request;
+  return stream as IncomingMessage;
+}
 
 export const mediaTypeOf = (request: HttpRequest): string | undefined =>
   streamOf(request).headers['content-type']?.split(';', 1)[0]?.trim().toLowerCase();
@@ -27,7 +29,7 @@ export function announcesBody(request: HttpRequest): boolean {
   return headers['transfer-encoding'] !== undefined || Number(headers['content-length']) > 0;
 }
 
-async function bytesOf(stream: Readable): Promise<Buffer> {
+async function bytesOf(stream: IncomingMessage): Promise<Buffer> {
   const chunks: Buffer[] = [];
   let size = 0;
   try {
