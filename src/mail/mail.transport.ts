@@ -1,10 +1,10 @@
 import type { MailerService } from '@nestjs-modules/mailer';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { ModuleRef } from '@nestjs/core';
+import { ModulesContainer } from '@nestjs/core';
 import { setMaxListeners } from 'node:events';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 import type { MailMessage } from '../options/mail.options';
-import { OwnMailer, mailerPackage } from './own-mailer';
+import { OwnMailer, requireMailerPackages } from './own-mailer';
 
 /** For development: the one place where a key is printed, and on purpose not through the logger. */
 function print({ to, subject, text }: MailMessage): void {
@@ -21,21 +21,16 @@ export class MailTransport implements OnModuleInit {
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
-    private readonly modules: ModuleRef,
+    private readonly modules: ModulesContainer,
   ) {
     // Each send in progress listens.
     setMaxListeners(0, this.closing);
   }
 
   onModuleInit(): void {
-    if (this.config.mail.transport !== 'host') return;
-    try {
-      this.hostMailer = this.modules.get(mailerPackage().MailerService, { strict: false });
-    } catch (cause) {
-      throw new Error("mail.transport is 'host', but the app has no MailerService. Import MailerModule.forRoot().", {
-        cause,
-      });
-    }
+    const { transport } = this.config.mail;
+    if (transport === 'host') this.hostMailer = this.findHostMailer();
+    else if (transport && transport !== 'console') requireMailerPackages();
   }
 
   /** Answers what the server said, if there is one. */
@@ -71,6 +66,16 @@ export class MailTransport implements OnModuleInit {
 
   withoutPassword(text: string): string {
     return this.ownMailer?.withoutPassword(text) ?? text;
+  }
+
+  /** By its class's methods, since in a bundle the host's MailerService is not the class that we would load. */
+  private findHostMailer(): MailerService {
+    const providers = [...this.modules.values()].flatMap((module) => [...module.providers.values()]);
+    const mailer = providers.findLast(
+      ({ token }) => typeof token === 'function' && Object.hasOwn(Object(token.prototype) as object, 'addTransporter'),
+    );
+    if (mailer) return mailer.instance as MailerService;
+    throw new Error("mail.transport is 'host', but the app has no MailerService. Import MailerModule.forRoot().");
   }
 
   private mailer(): MailerService {

@@ -1,6 +1,6 @@
 import type { MailerService } from '@nestjs-modules/mailer';
 import { spawn } from 'node:child_process';
-import { loadLazily } from '../options/optional-peer';
+import { installedFile, loadLazily } from '../options/package-files';
 import { SmtpSockets, type SocketSource } from './smtp-sockets';
 
 const MINUTE = 60_000;
@@ -37,7 +37,17 @@ interface Nodemailer {
   close(): unknown;
 }
 
-export const mailerPackage = () => loadLazily('@nestjs-modules/mailer') as typeof import('@nestjs-modules/mailer');
+/** They are loaded at the first send, which is too late to learn that one is missing. */
+export function requireMailerPackages(): void {
+  const missing = ['@nestjs-modules/mailer', 'nodemailer'].filter((name) => !installedFile(name));
+  if (missing.length === 0) return;
+  throw new Error(
+    `mail.transport needs packages that are missing: npm install ${missing.join(' ')}. ` +
+      'If the app is bundled, then run `npx gatehouse copy-files` again.',
+  );
+}
+
+const mailerPackage = () => loadLazily('@nestjs-modules/mailer') as typeof import('@nestjs-modules/mailer');
 
 function create(transport: object): { service: MailerService; nodemailer: Nodemailer } {
   // Without a transport factory, the service uses its own.

@@ -41,7 +41,8 @@ async function listen(port = 0, { tunnels = true } = {}) {
 }
 
 function send(transport, hostMailer?) {
-  const mailer = new MailTransport({ site: SITE, mail: { transport } }, { get: () => hostMailer });
+  const modules = [{ providers: [{ token: MailerService, instance: hostMailer }] }];
+  const mailer = new MailTransport({ site: SITE, mail: { transport } }, modules);
   mailer.onModuleInit();
   onTestFinished(() => mailer.close());
   const outcome = mailer.send({ to: EMAIL, subject: 'Hello', text: 'Hello' }).catch((error) => error.message);
