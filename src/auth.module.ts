@@ -23,7 +23,6 @@ import { optionWarnings } from './options/warnings';
 import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './pages/pages.providers';
 import { withSettings } from './phpauth/settings/with-settings';
 import { API_CONTROLLERS, PROVIDERS } from './providers';
-import { UPKEEP_PROVIDERS } from './upkeep.providers';
 
 const GIVEN_OPTIONS = Symbol('AuthOptions');
 
@@ -93,14 +92,7 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
     global: true,
     imports: [...imports, TypeOrmModule.forFeature(authEntities, dataSource)],
     controllers,
-    providers: [
-      { provide: GIVEN_OPTIONS, ...source },
-      config,
-      database,
-      ...PROVIDERS,
-      ...PAGE_PROVIDERS,
-      ...UPKEEP_PROVIDERS,
-    ],
+    providers: [{ provide: GIVEN_OPTIONS, ...source }, config, database, ...PROVIDERS, ...PAGE_PROVIDERS],
     exports: [AUTH_CONFIG, ...PROVIDERS, ...PAGE_PROVIDERS],
   };
 }

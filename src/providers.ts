@@ -9,6 +9,7 @@ import { PasswordController } from './accounts/password.controller';
 import { PasswordFlow } from './accounts/password.flow';
 import { RegistrationController } from './accounts/registration.controller';
 import { RegistrationFlow } from './accounts/registration.flow';
+import { SiteKeyCheck } from './accounts/site-key-check';
 import { ErrorReplies } from './api/error-replies';
 import { HostCaches } from './api/host-interceptors';
 import { PlatformParsers } from './api/platform-parsers';
@@ -67,6 +68,7 @@ export const PROVIDERS: Type[] = [
   ...[Throttle, Replies, ErrorReplies, PlatformParsers, HostCaches],
   ...[DeviceTrust, Reauthentication, LoginService, LoginHandover, FactorStore, TwoFactorService],
   ...[KeyMail, NewPassword, RegistrationFlow, PasswordFlow, EmailChangeFlow, ManagementFlow, AccountService],
+  SiteKeyCheck,
 ];
 
 export const API_CONTROLLERS: Type<object>[] = [
