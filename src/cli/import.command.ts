@@ -23,7 +23,11 @@ function clockOf(zone: string): WallClock {
 
 function settingsIn(path: string, terminal: Terminal): Map<string, string> {
   try {
-    const entries = readIniFile(path, (warning) => terminal.note(`warning: ${warning}`));
+    const entries = readIniFile(path, {
+      charset: undefined,
+      flag: '--charset',
+      warn: (warning) => terminal.note(`warning: ${warning}`),
+    });
     return new Map(entries.map(([name, value]) => [name.toLowerCase(), asText(value) ?? '']));
   } catch (error) {
     throw new CommandError('usage', messageOf(error).replace(/^.*/, '--config-file cannot be read:'));

@@ -1,4 +1,5 @@
-import { type Rule, group, isRecord, oneOf, optional, refine, rule, text } from './rules';
+import { A_CHARSET, charsetNamed } from './charset';
+import { type Rule, group, isRecord, oneOf, optional, refine, rule, text, textRule } from './rules';
 
 /** Where PHPAuth's settings are. They are read once, at start-up. A path's leading `$` is the working directory. */
 export type SettingsOptions = (
@@ -12,6 +13,8 @@ export type SettingsOptions = (
 ) & {
   /** The folder with `en_GB.ini` and the like, for `translation_source = ini`. Default `languages`. */
   translations?: string;
+  /** `latin1` if PHP connected to its database so. Also the character set of INI files that are not UTF-8. */
+  charset?: string;
 };
 
 const FIELD_OF_SOURCE = { sql: 'table', ini: 'path', object: 'values' } as const;
@@ -28,6 +31,7 @@ export const settingsRule = optional(
       path: optional(text),
       values: optional(values),
       translations: optional(text),
+      charset: optional(textRule(A_CHARSET, charsetNamed)),
     }),
     (settings) => {
       const own = FIELD_OF_SOURCE[settings.source];

@@ -37,10 +37,10 @@ describe('settings in SQL', () => {
       }),
       Banned: [['domain'], [' Junk.Example '], [null]],
       texts: [
-        ['id', 'translation_key', 'en_GB', 'fr_FR'],
-        ['1', 'email_banned', 'Not that one.', 'Pas celle-là.'],
-        ['2', 'email_activation_subject', 'Join %s', null],
-        ['3', 'email_activation_altbody', 'Type %3$s at %1$s', ''],
+        ['id', 'translation_key', 'translation_group', 'comment', 'en_GB', 'fr_FR'],
+        ['1', 'email_banned', 'email', null, 'Not that one.', 'Pas celle-l&agrave;.'],
+        ['2', 'email_activation_subject', 'mail', 'A note', 'Join %s', null],
+        ['3', 'email_activation_altbody', 'mail', null, 'Type %3$s at %1$s', ''],
       ],
     };
     const database = await databaseWith(tables);
@@ -58,6 +58,32 @@ describe('settings in SQL', () => {
     const cookie = (await site.post('login', { email: EMAIL, password: PASSWORD })).setCookie('authID');
     expect(cookie).not.toMatch(/; (Secure|Domain)/);
     expect(site.logs).toEqual([]);
+  });
+
+  it('are read as PHP read them through a latin1 connection, which is detected', async () => {
+    const key = `${BASICS.site_key} Ã©`;
+    const { load } = await databaseWith({
+      phpauth_config: config({
+        site_name: 'CafÃ©',
+        site_key: key,
+        translation_source: 'sql',
+        table_translations: 'texts',
+      }),
+      texts: [
+        ['translation_key', 'fr_FR', 'ru_RU'],
+        ['logged_in', 'Connecté', 'Ð’Ñ\x81Ñ‘'],
+      ],
+    });
+    expect((await load(sql())).warnings).toEqual([
+      expect.stringMatching(/^Table phpauth_config .*settings\.charset to latin1/),
+      expect.stringMatching(/^Table texts /),
+    ]);
+    expect(await load({ ...sql(), charset: 'latin1' })).toMatchObject({
+      site: { name: 'Café', key },
+      messages: { 'fr-FR': { logged_in: 'Connecté' }, 'ru-RU': { logged_in: 'Всё' } },
+      warnings: [],
+    });
+    expect(await load({ ...sql(), charset: 'utf8mb4' })).toMatchObject({ site: { name: 'CafÃ©' }, warnings: [] });
   });
 
   it('come from a table of any name, and name it in errors', async () => {

@@ -89,7 +89,10 @@ describe('an INI file', () => {
   const utf16 = (content) => Buffer.from(content, 'utf16le');
   const windows1252 = Buffer.from(text.replace('“€”', '\x93\x80\x94'), 'latin1');
   const fileOf = (content) => join(folderWith({ 'auth.ini': content }), 'auth.ini');
-  const loadFile = (content) => loadFrom({ source: 'ini', path: fileOf(content) });
+  const loadFile = (content, charset?) => loadFrom({ source: 'ini', path: fileOf(content), charset });
+  /** The usual settings, with these bytes as one value. */
+  const withBytes = (name, hex) =>
+    Buffer.from(asIni({ ...BASICS, [name]: Buffer.from(hex, 'hex').toString('latin1') }), 'latin1');
 
   it.each([
     ['UTF-8', text],
@@ -105,6 +108,42 @@ describe('an INI file', () => {
     const { site, cookie, warnings } = await loadFile(content);
     expect([site.name, cookie.httpOnly]).toEqual(['Café “€”', false]);
     expect(warnings).toEqual(form === 'Windows-1252' ? [expect.stringContaining('read as Windows-1252')] : []);
+  });
+
+  it.each([
+    ['Windows-1251', 'd4eef0f3ec', 'Форум'],
+    ['cp1251', 'd4eef0f3ec', 'Форум'],
+    // The first character is also valid UTF-8.
+    ['GBK', 'c4a3d0cdc2dbccb3', '模型论坛'],
+    // The last byte is a backslash in ASCII.
+    ['Shift JIS', '975c92e8955c', '予定表'],
+    ['cp932', '975c92e8955c', '予定表'],
+    ['latin1', '436166e980', 'Café€'],
+    ['gbk', '436166c3a9', 'Café'],
+  ])('is read with settings.charset %s, unless it is UTF-8 (%s)', async (charset, hex, name) => {
+    expect(await loadFile(withBytes('site_name', hex), charset)).toMatchObject({ site: { name }, warnings: [] });
+  });
+
+  it('names settings.charset when it has to guess, and the character set when that is wrong', async () => {
+    const content = withBytes('site_name', 'd4eef0f3ec');
+    expect((await loadFile(content)).warnings).toEqual([expect.stringContaining('with settings.charset')]);
+    expect(await problemsOf(loadFile(content, 'gbk'))).toEqual([expect.stringMatching(/auth\.ini: .* gbk/)]);
+    expect(await problemsOf(loadFile(content, 'russian'))).toEqual([expect.stringMatching(/^settings\.charset: must/)]);
+    expect((await loadFile(text, '')).site.name).toBe('Café “€”');
+  });
+
+  it.each(['', '\ufeff'])('stays UTF-8 beside a stray byte (%#)', async (mark) => {
+    const [before, after] = (mark + text).split('€');
+    const content = Buffer.concat([Buffer.from(before), Buffer.of(0x80), Buffer.from(after)]);
+    const { site, warnings } = await loadFile(content);
+    expect([site.name, ...warnings]).toEqual(['Café “€”', expect.stringContaining('the first on line 3')]);
+  });
+
+  it('gives the same site.key in every charset, so that what it encrypted still opens', async () => {
+    const content = withBytes('site_key', 'eaebfef7'.repeat(8));
+    for (const charset of [undefined, 'windows-1251', 'gbk']) {
+      expect((await loadFile(content, charset)).site.key).toBe('êëþ÷'.repeat(8));
+    }
   });
 
   it.each(['$/config/auth.ini', '$config/auth.ini', 'config/auth.ini'])(
@@ -137,6 +176,8 @@ describe('an INI file', () => {
     [Buffer.from('fffe000061000000', 'hex'), /auth\.ini: this is not text in UTF-8/],
     [';'.repeat(1024 * 1024 + 1), /auth\.ini: the file is larger than 1 MB/],
     [`${text}bcrypt_cost = 99`, /^bcrypt_cost = "99" in .*auth\.ini: must be a whole number from 4 to 16$/],
+    [`${text}cookie_forget = next monday`, /^cookie_forget = "next monday" in .*auth\.ini: .*A weekday/],
+    [text.replace('site_name', ';'), /^site_name \(missing from .*auth\.ini\): is required, or give site\.name$/],
     [`${text}cookie_path[] = /`, /^cookie_path in .*auth\.ini: must be one value/],
   ])('is refused with the cause (%#)', async (content, cause) => {
     const problems = await problemsOf(loadFile(content));

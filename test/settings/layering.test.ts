@@ -29,6 +29,16 @@ describe('explicit options', () => {
     expect(config).toMatchObject({ site: { key: BASICS.site_key, name: 'Forum' }, cookie: { name: 'authID' } });
   });
 
+  it('are read as text from the environment, where empty is not given, but for a secret', async () => {
+    const options = { site: { name: '' }, mail: { suppress: 'true' }, password: { cost: '5' } };
+    expect(await load({}, options)).toMatchObject({
+      site: { name: 'Forum' },
+      mail: { suppress: true },
+      password: { cost: 5 },
+    });
+    expect(await problemsOf(load({}, { site: { key: '' } }))).toEqual([expect.stringMatching(/^site\.key: /)]);
+  });
+
   it('make a bad setting harmless', async () => {
     const values = { bcrypt_cost: 'high', smtp: '1', smtp_port: 'x', emailmessage_suppress_reset: '?' };
     const config = await load(values, { password: { cost: 5 }, mail: { transport: 'console', suppress: false } });
@@ -168,6 +178,7 @@ describe('warnings', () => {
 describe('a bad value', () => {
   it.each([
     ['site_url', 'forum.example'],
+    ['site_url', ''],
     ['site_email', 'robot'],
     ['site_timezone', 'Europe/Atlantis'],
     ['site_language', 'ko_KR'],

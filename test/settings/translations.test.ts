@@ -56,6 +56,21 @@ describe("translation_source 'ini'", () => {
     expect(mail.html).toContain('Choose a new password');
   });
 
+  it("decodes entities, except in a mail's HTML", async () => {
+    const text = '&lt;Caf&eacute;&gt; ?a&copy=%3$s';
+    const texts = {
+      email_activation_subject: 'L&#039;&eacute;t&eacute;',
+      email_activation_altbody: text,
+      email_activation_body: text,
+    };
+    const mail = await activationMail(await startOn(settingsWith({ en_GB: texts })));
+    expect(mail).toMatchObject({
+      subject: "L'été",
+      text: `<Café> ?a&copy=${mail.key}`,
+      html: text.replace('%3$s', mail.key),
+    });
+  });
+
   it('never sends a mail that lacks its key', async () => {
     const settings = settingsWith({ en_GB: { email_activation_altbody: '%1$s/%2$s' } }, { site_activation_page: 'go' });
     const mail = await activationMail(await startOn(settings));

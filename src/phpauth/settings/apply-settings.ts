@@ -1,15 +1,15 @@
 import type { DataSource } from 'typeorm';
 import { checkWith, optionFields, optionsError } from '../../options/auth.config';
-import { group, isRecord, text } from '../../options/rules';
+import { group, isRecord, text, withTextRead } from '../../options/rules';
 import { type SettingsConfig, settingsRule } from '../../options/settings.options';
 import { layBanList } from './ban-list';
 import { checkTablesApart, checkTogether } from './cross-checks';
 import { readDictionaries } from './dictionaries';
-import { fromAppRoot, readIniFile } from './ini-file';
+import type { TextReading } from './latin1';
 import { layMailSettings } from './mail-settings';
 import { layPlainSettings } from './plain-settings';
-import { readTable } from './read-table';
-import { Settings, asText } from './settings';
+import { entriesInTable, entriesOutsideSql, tableOf } from './setting-entries';
+import { Settings } from './settings';
 import { layTranslations } from './translations';
 import { Underlay } from './underlay';
 
@@ -18,28 +18,28 @@ type Warn = (warning: string) => void;
 export async function applySettings(options: { settings: unknown }, source: DataSource, warn: Warn): Promise<object> {
   const config = checkWith(settingsRule, options.settings, 'settings');
   if (!config) return options;
-  const settings = await readSettings(config, source, withoutRepeats(warn));
-  const underlay = new Underlay(options, settings);
+  const reading = { charset: config.charset, flag: 'settings.charset', warn: withoutRepeats(warn) };
+  const settings = await readSettings(config, source, reading);
+  const underlay = new Underlay(withTextRead(optionFields, options), settings);
   layPlainSettings(underlay);
   layMailSettings(underlay);
   layRecaptcha(underlay);
-  await layBanList(underlay, source);
-  layTranslations(underlay, await readDictionaries(settings, config, source));
+  await layBanList(underlay, source, reading);
+  layTranslations(underlay, await readDictionaries(settings, config, source, reading));
   checkTogether(underlay);
   if (config.source === 'sql') checkTablesApart(underlay);
   if (settings.problems.length > 0) throw optionsError([...new Set(settings.problems), ...otherProblems(underlay)]);
   return underlay.options;
 }
 
-async function readSettings(config: SettingsConfig, dataSource: DataSource, warn: Warn): Promise<Settings> {
-  const { values, path, table = 'phpauth_config' } = config;
-  if (values) return new Settings(Object.entries(values), 'settings.values', warn);
-  if (path) return new Settings(readIniFile(fromAppRoot(path), warn), fromAppRoot(path), warn);
-  const rows = await readTable(dataSource, table, ['setting', 'value']);
-  if (!rows) throw optionsError([`settings.table: the database has no table ${table}`]);
-  if (rows.length === 0) warn(`Table ${table} holds no settings.`);
-  const entries = rows.map(({ setting, value }) => [asText(setting) ?? '', value] as const);
-  return new Settings(entries, `table ${table}`, warn);
+async function readSettings(config: SettingsConfig, dataSource: DataSource, reading: TextReading): Promise<Settings> {
+  const outside = entriesOutsideSql(config, reading);
+  if (outside) return new Settings(outside.entries, outside.source, reading.warn);
+  const table = tableOf(config);
+  const entries = await entriesInTable(dataSource, table, reading);
+  if (!entries) throw optionsError([`settings.table: the database has no table ${table}`]);
+  if (entries.length === 0) reading.warn(`Table ${table} holds no settings.`);
+  return new Settings(entries, `table ${table}`, reading.warn);
 }
 
 /** A captcha of the host's own choice takes nothing from the settings. A reCAPTCHA takes the keys that it lacks. */

@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { type TextReading, repairFor } from './latin1';
 import { readTable } from './read-table';
 import { asText, quoted } from './settings';
 import { type Underlay, ruleAt } from './underlay';
@@ -9,7 +10,7 @@ function domainOf(entry: unknown): string | undefined {
 }
 
 /** Adds the domains of `table_emails_banned` to those that the host bans. */
-export async function layBanList(underlay: Underlay, dataSource: DataSource): Promise<void> {
+export async function layBanList(underlay: Underlay, dataSource: DataSource, reading: TextReading): Promise<void> {
   const { settings } = underlay;
   const table = settings.textOrOff('table_emails_banned');
   if (!table || !settings.flag('verify_email_use_banlist')) return;
@@ -20,7 +21,8 @@ export async function layBanList(underlay: Underlay, dataSource: DataSource): Pr
     return;
   }
 
-  const entries = rows.map(({ domain }) => asText(domain)?.trim() ?? '').filter(Boolean);
+  const repair = repairFor(`Table ${table}`, reading);
+  const entries = rows.map(({ domain }) => repair(asText(domain) ?? '').trim()).filter(Boolean);
   const domains = entries.map(domainOf);
   const wrong = entries.filter((_, index) => domains[index] === undefined);
   if (wrong[0]) {

@@ -4,8 +4,11 @@ import type { DataSource } from 'typeorm';
 import { BUNDLED_LANGUAGES, canonicalTag, nearestLanguage } from '../../options/language-tag';
 import type { SettingsConfig } from '../../options/settings.options';
 import { fromAppRoot, readIniFile } from './ini-file';
+import { type TextReading, repairFor } from './latin1';
 import { readTable } from './read-table';
 import { type Settings, asText } from './settings';
+
+const STOCK_COLUMNS = ['id', 'translation_key', 'translation_group', 'comment'];
 
 /** One language's texts, as PHPAuth has them. */
 export interface Dictionary {
@@ -29,28 +32,29 @@ function textsOf(entries: (readonly [key: unknown, text: unknown])[]): Map<strin
   return new Map(pairs.filter(([key, text]) => key && text.trim()));
 }
 
-async function fromTable(settings: Settings, dataSource: DataSource): Promise<Dictionary[]> {
+async function fromTable(settings: Settings, dataSource: DataSource, reading: TextReading): Promise<Dictionary[]> {
   const table = settings.text('table_translations') ?? '';
   const rows = await readTable(dataSource, table, ['translation_key']);
   if (!rows) settings.refuse('table_translations', "there is no such table, and translation_source is 'sql'");
-  const columns = Object.keys(rows?.[0] ?? {}).filter((column) => !['id', 'translation_key'].includes(column));
+  const columns = Object.keys(rows?.[0] ?? {}).filter((column) => !STOCK_COLUMNS.includes(column));
+  const repair = repairFor(`Table ${table}`, reading);
   return columns.flatMap((column) => {
     const language = languageOf(column);
     const source = `column ${column} of table ${table}`;
     if (!language) settings.warn(`The ${source} is not named after a language, so it is ignored.`);
-    const texts = textsOf((rows ?? []).map((row) => [row.translation_key, row[column]]));
+    const texts = textsOf((rows ?? []).map((row) => [row.translation_key, repair(asText(row[column]) ?? '')]));
     return language ? [{ language, source, texts }] : [];
   });
 }
 
-function fromFiles(settings: Settings, { translations, path }: SettingsConfig): Dictionary[] {
+function fromFiles(settings: Settings, { translations, path }: SettingsConfig, reading: TextReading): Dictionary[] {
   const usual = [...(path ? [join(dirname(fromAppRoot(path)), 'languages')] : []), fromAppRoot('languages')];
   const folders = translations ? [fromAppRoot(translations)] : [...new Set(usual)];
   const folder = folders.find((candidate) => statSync(candidate, { throwIfNoEntry: false })?.isDirectory());
   const dictionaries = (folder ? readdirSync(folder).sort() : []).flatMap((file) => {
     const language = languageOf(/^(.*)\.ini$/i.exec(file)?.[1] ?? '');
     const source = join(folder ?? '', file);
-    return language ? [{ language, source, texts: textsOf(readIniFile(source, settings.warn)) }] : [];
+    return language ? [{ language, source, texts: textsOf(readIniFile(source, reading)) }] : [];
   });
   if (dictionaries.length === 0) {
     const where = folder ?? folders.join(' or ');
@@ -63,10 +67,11 @@ export async function readDictionaries(
   settings: Settings,
   config: SettingsConfig,
   dataSource: DataSource,
+  reading: TextReading,
 ): Promise<Dictionary[]> {
   const source = settings.textOrOff('translation_source')?.toLowerCase() ?? 'php';
-  if (source === 'sql') return fromTable(settings, dataSource);
-  if (source === 'ini') return fromFiles(settings, config);
+  if (source === 'sql') return fromTable(settings, dataSource, reading);
+  if (source === 'ini') return fromFiles(settings, config, reading);
   if (source !== 'php') settings.refuse('translation_source', "must be 'php', 'ini' or 'sql'");
   return [];
 }

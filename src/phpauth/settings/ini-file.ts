@@ -1,43 +1,41 @@
-import { isUtf8 } from 'node:buffer';
 import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { reasonOf } from '../../errors/auth.error';
 import { optionsError } from '../../options/auth.config';
 import { type IniEntry, parseIni } from './ini';
+import { evidentCharset, iniText } from './ini-text';
+import { LATIN1, type TextReading, decode } from './latin1';
+import { isSiteKey } from './setting-names';
 
 const LARGEST_FILE = 1024 * 1024;
 
 /** As in PHPAuth, a leading `$` is the app's root. */
 export const fromAppRoot = (path: string): string => resolve(path.replace(/^\$[\\/]*/, './'));
 
-function encodingOf(bytes: Buffer): string {
-  const start = bytes.toString('hex', 0, 2);
-  // Without a byte-order mark, UTF-16 shows in the zero half of the first character, which is ASCII.
-  if (/^(fffe|..00)$/.test(start)) return 'utf-16le';
-  if (/^(feff|00..)$/.test(start)) return 'utf-16be';
-  return isUtf8(bytes) || start === 'efbb' ? 'utf-8' : 'windows-1252';
+/** `site_key` is bytes to PHP, and must not change with the charset: what it has encrypted would be lost. */
+function withKeyAsBytes(entries: IniEntry[], bytes: Buffer): IniEntry[] {
+  const key = entries.findLast(({ name }) => isSiteKey(name));
+  if (!key || /^\p{ASCII}*$/u.test(String(key.value)) || evidentCharset(bytes)) return entries;
+  const asBytes = parseIni(decode(bytes, LATIN1).replace(/^ï»¿/, '')).findLast(({ name }) => isSiteKey(name));
+  return entries.map((entry) => (entry === key ? (asBytes ?? key) : entry));
 }
 
-function readText(path: string, warn: (warning: string) => void): string {
+function entriesIn(path: string, reading: TextReading): IniEntry[] {
   const stats = statSync(path, { throwIfNoEntry: false });
   if (!stats?.isFile()) throw new Error('there is no such file');
   if (stats.size > LARGEST_FILE) throw new Error('the file is larger than 1 MB');
   const bytes = readFileSync(path);
-  const encoding = encodingOf(bytes);
-  if (encoding === 'windows-1252')
-    warn(`${path} is not UTF-8, so it is read as Windows-1252. If its text comes out wrong, save it as UTF-8.`);
-  const decoder = new TextDecoder(encoding, { fatal: true });
-  // Unless it streams, Node 20 reads Windows-1252 as Latin-1, which has no € or curly quotes.
-  const text = decoder.decode(bytes, { stream: true }) + decoder.decode();
-  if (text.includes('\0')) throw new Error('this is not text in UTF-8, UTF-16 or Windows-1252');
-  return text;
+  const text = iniText(bytes, { ...reading, warn: (warning) => reading.warn(`${path} ${warning}`) });
+  if (text.includes('\0')) throw new Error('this is not text in UTF-8, UTF-16 or an older character set');
+  return withKeyAsBytes(parseIni(text), bytes);
 }
 
 /** A file's entries, in order. What PHP would pass over or compute without a word gets a warning. */
-export function readIniFile(path: string, warn: (warning: string) => void): [name: string, value: unknown][] {
+export function readIniFile(path: string, reading: TextReading): [name: string, value: unknown][] {
+  const { warn } = reading;
   let entries: IniEntry[];
   try {
-    entries = parseIni(readText(path, warn));
+    entries = entriesIn(path, reading);
   } catch (error) {
     throw optionsError([`${path}: ${reasonOf(error)}`]);
   }

@@ -1,4 +1,3 @@
-import { Duration } from '../../options/duration';
 import { LONGEST_EMAIL } from '../../users/email-address';
 import type { SettingName } from './setting-names';
 import type { Settings } from './settings';
@@ -20,13 +19,15 @@ const numberMeaning =
     return value !== undefined && isBeyond(value) ? meant : value;
   };
 
+/** An option takes a bare number for milliseconds, which it never is to PHP. */
 const duration: Reader = (settings, name) => {
   const value = settings.text(name);
-  const length = Duration.from(value)?.milliseconds;
-  if (length || (length === 0 && name === 'cookie_renew')) return value;
-  settings.refuse(name, "must be a time in the future, within 100 years, such as '+30 minutes'");
+  if (Number.isNaN(Number(value))) return value;
+  settings.refuse(name, "must be a length of time with its unit, such as '+30 minutes'");
   return undefined;
 };
+
+const REQUIRED: readonly SettingName[] = ['site_name', 'site_url', 'site_email', 'site_key'];
 
 /** The settings that each become one option. */
 const PLAIN: [SettingName, option: string, Reader][] = [
@@ -63,5 +64,12 @@ const PLAIN: [SettingName, option: string, Reader][] = [
 ];
 
 export function layPlainSettings(underlay: Underlay): void {
-  for (const [name, option, read] of PLAIN) underlay.fill(option, name, () => read(underlay.settings, name));
+  const { settings } = underlay;
+  for (const [name, option, read] of PLAIN) {
+    underlay.fill(option, name, () => {
+      const value = read(settings, name);
+      if (value === undefined && REQUIRED.includes(name)) settings.refuse(name, `is required, or give ${option}`);
+      return value;
+    });
+  }
 }

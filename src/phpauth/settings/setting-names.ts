@@ -70,4 +70,6 @@ export const OTHER_SPELLINGS: ReadonlyMap<string, SettingName> = new Map([
 
 export const SECRETS: readonly SettingName[] = ['site_key', 'smtp_password', 'recaptcha_secret_key'];
 
+export const isSiteKey = (name: string): boolean => name.trim().toLowerCase() === 'site_key';
+
 export const isSettingName = (name: string): name is SettingName => Object.hasOwn(DEFAULTS, name);
