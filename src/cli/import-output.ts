@@ -1,4 +1,5 @@
 import { type ImportReport, PARTS, REASONS } from '../phpauth/import/report';
+import { CHANGES, FATES } from '../phpauth/sync/changes';
 
 const LINE_WIDTH = 100;
 
@@ -6,28 +7,44 @@ export interface ImportResult {
   report: ImportReport;
   dryRun: boolean;
   timezone: string;
+  warnings: Iterable<string>;
+}
+
+function* jsonList<Row>(rows: Iterable<Row>, shape: (row: Row) => unknown = (row) => row): Generator<string> {
+  let separator = '';
+  for (const row of rows) {
+    yield separator + JSON.stringify(shape(row));
+    separator = ',';
+  }
 }
 
 /** One JSON document, in pieces, since a site can have millions of expired rows. */
-export function* importAsJson({ report, dryRun, timezone }: ImportResult): Generator<string> {
-  const summary = JSON.stringify({ dryRun, timezone, ...report.counts, warnings: [...report.warnings] });
-  yield `${summary.slice(0, -1)},"skipped":[`;
-  let separator = '';
-  for (const { part, ...row } of report.skipped()) {
-    yield separator + JSON.stringify({ table: part, ...row });
-    separator = ',';
-  }
+export function* importAsJson({ report, dryRun, timezone, warnings }: ImportResult): Generator<string> {
+  const summary = { dryRun, timezone, ...report.counts, hashes: report.hashes.summary, warnings: [...warnings] };
+  yield `${JSON.stringify(summary).slice(0, -1)},"skipped":[`;
+  yield* jsonList(report.skipped(), ({ part, ...row }) => ({ table: part, ...row }));
+  yield '],"changes":[';
+  yield* jsonList(report.changes);
   yield ']}\n';
 }
 
-function* skippedAsText(report: ImportReport): Generator<string> {
-  let [group, width] = ['', 0];
+function* listedIds(report: ImportReport): Generator<[heading: string, item: string]> {
   for (const { part, id, reason, otherId } of report.skipped()) {
-    if (group !== part + reason) {
-      yield `${group && '\n'}Left out of ${part} (${reason}): ${REASONS[reason]}. Ids:`;
-      [group, width] = [part + reason, Infinity];
-    }
     const item = otherId === undefined ? ` ${id}` : ` ${id} (user ${otherId} has the address)`;
+    yield [`Left out of ${part} (${reason}): ${REASONS[reason]}. Ids:`, item];
+  }
+  for (const { id, change, outcome } of report.changes) {
+    yield [`${CHANGES[change]} in PHP (${outcome}): ${FATES[outcome]}. Users:`, ` ${id}`];
+  }
+}
+
+function* idsAsText(report: ImportReport): Generator<string> {
+  let [group, width] = ['', 0];
+  for (const [heading, item] of listedIds(report)) {
+    if (group !== heading) {
+      yield `${group && '\n'}${heading}`;
+      [group, width] = [heading, Infinity];
+    }
     if (width + item.length > LINE_WIDTH) {
       yield '\n ';
       width = 1;
@@ -38,9 +55,16 @@ function* skippedAsText(report: ImportReport): Generator<string> {
   if (group) yield '\n\n';
 }
 
+function* hashesAsText({ hashes }: ImportReport): Generator<string> {
+  const { formats, unmatchable, suggestedCost } = hashes.summary;
+  const counts = Object.entries(formats).map(([format, count]) => `${count} ${format}`);
+  if (counts.length > 0) yield `Password hashes: ${counts.join(', ')}. No password can match ${unmatchable} of them.\n`;
+  if (suggestedCost !== null) yield `Suggested password.cost: ${suggestedCost}.\n`;
+}
+
 /** The totals come last, where a long list of ids cannot push them off the screen. */
 export function* importAsText({ report, dryRun, timezone }: ImportResult): Generator<string> {
-  yield* skippedAsText(report);
+  yield* idsAsText(report);
   const line = (name: string, cells: (string | number)[]) =>
     `${name.padEnd(8)}${cells.map((cell) => String(cell).padStart(17)).join('')}\n`;
   yield line('', [dryRun ? 'to import' : 'imported', 'imported before', 'left out']);
@@ -48,5 +72,7 @@ export function* importAsText({ report, dryRun, timezone }: ImportResult): Gener
     const { imported, existing, skipped } = report.counts[part];
     yield line(part, [imported, existing, skipped]);
   }
-  yield `\nExpiry times were read in ${timezone}.${dryRun ? ' This was a dry run: nothing was written.' : ''}\n`;
+  yield '\n';
+  yield* hashesAsText(report);
+  yield `Expiry times were read in ${timezone}.${dryRun ? ' This was a dry run: nothing was written.' : ''}\n`;
 }

@@ -1,17 +1,19 @@
-import type { DataSourceOptions } from 'typeorm';
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { auditRule } from '../options/account.options';
+import type { ImportReport } from '../phpauth/import/report';
 import { SiteImport } from '../phpauth/import/site-import';
 import { Source } from '../phpauth/import/source';
 import { Target } from '../phpauth/import/target';
 import { WallClock } from '../phpauth/import/wall-clock';
-import { readIniFile } from '../phpauth/settings/ini-file';
-import { asText } from '../phpauth/settings/settings';
-import { CommandError, EXIT, messageOf } from './command.error';
-import { databaseOf, missingFile, withConnection } from './connection';
-import type { ImportFlags } from './import.flags';
-import { readHost } from './host';
+import { WrongSourceError } from '../phpauth/sync/sync';
+import { CommandError, EXIT } from './command.error';
+import { databaseOf, inSchema, missingFile, withConnection } from './connection';
+import { type Host, readHost } from './host';
 import { importAsJson, importAsText } from './import-output';
+import { settingsOf } from './import-settings';
+import type { ImportFlags } from './import.flags';
 import { ProgressBar } from './progress-bar';
-import type { Terminal } from './terminal';
+import { type Terminal, counted } from './terminal';
 
 function clockOf(zone: string): WallClock {
   try {
@@ -21,49 +23,73 @@ function clockOf(zone: string): WallClock {
   }
 }
 
-function settingsIn(path: string, terminal: Terminal): Map<string, string> {
-  try {
-    const entries = readIniFile(path, {
-      charset: undefined,
-      flag: '--charset',
-      warn: (warning) => terminal.note(`warning: ${warning}`),
-    });
-    return new Map(entries.map(([name, value]) => [name.toLowerCase(), asText(value) ?? '']));
-  } catch (error) {
-    throw new CommandError('usage', messageOf(error).replace(/^.*/, '--config-file cannot be read:'));
-  }
+/** Answers `undefined` for a SQLite file that is not there yet. */
+async function readTarget<T>(to: DataSourceOptions, work: (dataSource: DataSource) => Promise<T>) {
+  if (missingFile(to)) return undefined;
+  return withConnection(to.type === 'better-sqlite3' ? { ...to, readonly: true } : to, 'the target', work);
 }
 
 async function withTarget<T>(to: DataSourceOptions, dryRun: boolean, work: (target: Target) => Promise<T>): Promise<T> {
-  if (dryRun && missingFile(to)) return work(await Target.open(undefined, true));
-  const options = dryRun && to.type === 'better-sqlite3' ? { ...to, readonly: true } : to;
-  return withConnection(options, 'the target', async (dataSource) => work(await Target.open(dataSource, dryRun)));
+  const open = async (dataSource?: DataSource) => work(await Target.open(dataSource, dryRun));
+  return dryRun ? ((await readTarget(to, open)) ?? open()) : withConnection(to, 'the target', open);
+}
+
+function isAudited({ options }: Host): boolean | undefined {
+  const problems: string[] = [];
+  const audit = options && auditRule(options.audit, { path: 'audit', problems });
+  return problems.length === 0 ? audit?.enabled : undefined;
+}
+
+function* findings({ hashes, changes }: ImportReport): Generator<string> {
+  const [{ unmatchable }, due, { unsettled }] = [hashes.summary, changes.count('due'), changes];
+  if (unmatchable > 0) {
+    yield (
+      `No password can match the hash of ${counted(unmatchable, 'user')}, unless password.legacy reads it. ` +
+      'They can choose a password through a reset.'
+    );
+  }
+  if (due > 0)
+    yield `${counted(due, 'change')} made in PHP since the last import will not hold here until you run --sync.`;
+  if (unsettled > 0) yield `${counted(unsettled, 'change')} in the report cannot be carried over. Settle each by hand.`;
 }
 
 export async function importSite(terminal: Terminal, flags: ImportFlags): Promise<number> {
   const { env, stderr } = terminal.streams;
-  const { configTable, configFile, timezone, profile, dryRun = false } = flags;
+  const { timezone, profile, maxDeletions, sync = false, dryRun = false } = flags;
   const from = databaseOf(flags.from ?? env.PHPAUTH_DATABASE_URL, '--from', 'PHPAUTH_DATABASE_URL');
-  const to = databaseOf(flags.to ?? env.DATABASE_URL, '--to', 'DATABASE_URL');
+  const to = inSchema(databaseOf(flags.to ?? env.DATABASE_URL, '--to', 'DATABASE_URL'), flags.schema);
   const clock = timezone === undefined ? undefined : clockOf(timezone);
-  const settings = configFile === undefined ? undefined : settingsIn(configFile, terminal);
-  await readHost(terminal, flags);
+  const host = await readHost(terminal, flags);
   const missing = missingFile(from);
   if (missing) throw new CommandError('failed', `--from: there is no file ${missing}.`);
+  const warnings = new Set<string>();
+  const warn = (warning: string) => void warnings.add(warning);
 
   const bar = new ProgressBar(stderr);
-  const read = async (source: Source) => {
-    const run = await SiteImport.prepare(source, { configTable, settings, clock, profile });
-    const report = await withTarget(to, dryRun, (target) => run.into(target, bar.update.bind(bar)));
-    return { report, dryRun, timezone: run.timezone };
-  };
-  const result = await withConnection(Source.options(from), 'the source', (dataSource) =>
-    Source.read(dataSource, read),
-  ).finally(() => bar.close());
-
-  await terminal.longResult((terminal.json ? importAsJson : importAsText)(result));
-  for (const warning of result.report.warnings) terminal.note(`warning: ${warning}`);
-  if (!result.report.hasClashes) return EXIT.done;
-  terminal.note('Some users clash with users in the target. Change one side of each pair, and run the import again.');
-  return EXIT.refused;
+  try {
+    const { text, ...hints } = await settingsOf(flags, host, (work) => readTarget(to, work), warn);
+    const read = async (source: Source) => {
+      const run = await SiteImport.prepare(source, { ...hints, clock, profile }, warn);
+      const options = { sync, maxDeletions, audited: isAudited(host) };
+      const report = await withTarget(to, dryRun, (target) => run.into(target, options, bar.update.bind(bar)));
+      return { report, timezone: run.timezone };
+    };
+    const { report, ...result } = await withConnection(Source.options(from), 'the source', (dataSource) =>
+      Source.read(dataSource, text, read),
+    ).finally(() => bar.close());
+    for (const finding of findings(report)) warn(finding);
+    await terminal.longResult((terminal.json ? importAsJson : importAsText)({ ...result, report, dryRun, warnings }));
+    if (report.hasClashes) {
+      terminal.note(
+        'Some users clash with users in the target. Change one side of each pair, and run the import again.',
+      );
+    }
+    return report.hasClashes || (sync && report.changes.unsettled > 0) ? EXIT.refused : EXIT.done;
+  } catch (error) {
+    if (!(error instanceof WrongSourceError)) throw error;
+    throw new CommandError('refused', `${error.message} No user was changed.`, 'wrong_source');
+  } finally {
+    // Also after a failure, which a warning may explain.
+    for (const warning of warnings) terminal.note(`warning: ${warning}`);
+  }
 }

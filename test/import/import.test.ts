@@ -2,12 +2,13 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SessionService } from '../../src';
-import { Batch } from '../../src/phpauth/import/target';
+import { Batch } from '../../src/phpauth/import/batch';
 import { gatehouse, importing } from '../cli/gatehouse';
+import { asIni, folderWith } from '../settings/support';
 import { MINUTE, NEW_PASSWORD, startApp } from '../support/app';
 import { createDatabase, scratchFolder } from '../support/database';
 import { asBrowser, describeImport, describeSource } from './engine-suite';
-import { SITE_KEY, attempt, phpauthSite, range, request, session, tokenOf, user } from './phpauth-site';
+import { HASH, SITE_KEY, attempt, phpauthSite, range, request, session, tokenOf, user } from './phpauth-site';
 
 describeImport('sqlite', 'sqlite');
 describeImport('sqlite', 'same');
@@ -112,6 +113,25 @@ describe('rows that cannot be used', () => {
   });
 });
 
+describe('the report', () => {
+  it('counts hashes by format, with those that no password can match, and suggests the commonest cost', async () => {
+    const atCost = (cost) => HASH.replace('$04$', `$${cost}$`);
+    const hashes = [atCost(12), atCost(12), atCost(13), atCost(31), HASH.slice(0, 50), 'a'.repeat(32), null];
+    const { source, target, ...result } = await moved({
+      users: hashes.map((password, at) => user(at + 1, { password })),
+    });
+    expect(result.hashes).toEqual({ formats: { bcrypt: 5, 'hex digest': 1 }, unmatchable: 3, suggestedCost: 12 });
+    expect(result.warnings).toContainEqual(expect.stringContaining('No password can match the hash of 3 users'));
+    const { out } = await gatehouse(['import', '--from', source.url, '--to', target.url]);
+    expect(out).toContain('5 bcrypt, 1 hex digest. No password can match 3 of them.\nSuggested password.cost: 12.');
+    expect((await moved(oneLogin)).hashes.suggestedCost).toBe(10);
+  });
+
+  it('warns when there are no users', async () => {
+    expect((await moved({})).warnings).toContainEqual(expect.stringContaining('phpauth_users holds no users'));
+  });
+});
+
 describe('a target that is in use', () => {
   it('reports clashes, merges nothing, and imports the user once the clash is gone', async () => {
     const site = await startApp();
@@ -201,6 +221,44 @@ describe('finding the tables', () => {
     expect(result).toMatchObject({ timezone: 'Asia/Tokyo', sessions: { imported: 1 } });
   });
 
+  it('checks sessions against the bytes of a site_key in an older character set', async () => {
+    const key = Buffer.from('eaebfef798'.repeat(8), 'hex');
+    const source = await phpauthSite('sqlite', { users: [user(1)], sessions: [session(1, 1, { key })] });
+    const path = join(scratchFolder(), 'phpauth.ini');
+    writeFileSync(path, `site_key = "${key.toString('latin1')}"`, 'latin1');
+    const result = await importing(source, source, '--config-file', path, '--charset', 'cp1251', '--timezone', 'UTC');
+    expect(result).toMatchObject({ sessions: { imported: 1 }, warnings: [] });
+  });
+
+  it.each(['object', 'ini', 'a table in the source', 'a table in the target'])(
+    "takes the app's settings from --options: %s",
+    async (kind) => {
+      const rows = { columns: ['name text'], users: [user(1, { name: 'JosÃ©' })], sessions: [session(1, 1)] };
+      const [source, target] = [await phpauthSite('sqlite', rows), await createDatabase('sqlite')];
+      await source.query('ALTER TABLE phpauth_users RENAME TO members');
+      await source.query('CREATE TABLE phpauth_users (id, email, password, isactive)');
+      const values = { table_users: 'members', site_key: SITE_KEY };
+      const home = kind.endsWith('source') ? source : target;
+      await home.query('CREATE TABLE own (setting, value)');
+      await home.query(`INSERT INTO own VALUES ('table_users', 'members'), ('site_key', '${SITE_KEY}')`);
+      const path = join(folderWith({ 'auth.ini': asIni(values) }), 'auth.ini');
+      const settings = { object: { source: kind, values }, ini: { source: kind, path } }[kind] ?? {
+        source: 'sql',
+        table: 'own',
+      };
+      const options = join(
+        folderWith({ 'o.json': JSON.stringify({ settings: { ...settings, charset: 'latin1' } }) }),
+        'o.json',
+      );
+
+      const byFlag = await importing(source, target, '--options', options, '--config-table', 'phpauth_config');
+      expect(byFlag.users.imported).toBe(0);
+      await source.query("UPDATE phpauth_config SET value = 'another key' WHERE setting = 'site_key'");
+      expect((await importing(source, target, '--options', options)).sessions.imported).toBe(1);
+      expect(await target.query('SELECT metadata FROM auth_users')).toEqual([{ metadata: '{"name":"José"}' }]);
+    },
+  );
+
   it.each([[[]], [['--dry-run']]])("refuses to give our tables the names of PHPAuth's %j", async (flags) => {
     const source = await phpauthSite('sqlite', { ...oneLogin, old: true });
     const before = readFileSync(source.options.database);
@@ -216,6 +274,9 @@ describe('finding the tables', () => {
     [['--config-table', 'phpauth_users'], 1, /has no column setting/],
     [['--config-file', 'nothing.ini'], 2, /no such file/],
     [['--timezone', 'Mars/Olympus'], 2, /not a time zone/],
+    [['--charset', 'russian'], 2, /not a character set/],
+    [['--sync', '--max-deletions', 'all'], 2, /whole number/],
+    [['--schema', 'auth'], 2, /only for PostgreSQL/],
     [['--from', 'sqlite:nothing/here.sqlite'], 1, /there is no file/],
   ])('creates nothing with %j', async (flags, code, message) => {
     const source = await phpauthSite('sqlite', { ...oneLogin, columns: ['role text'] });

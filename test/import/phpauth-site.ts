@@ -28,7 +28,7 @@ export const session = (id, uid, { hash = tokenOf(id), key = SITE_KEY, ...fields
   expiredate: FUTURE,
   ip: '198.51.100.7',
   agent: 'Old Browser',
-  cookie_crc: sha1(hash + key),
+  cookie_crc: sha1(Buffer.concat([Buffer.from(hash), Buffer.from(key)])),
   ...fields,
 });
 

@@ -2,6 +2,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { gatehouse, importing } from '../cli/gatehouse';
 import { describeImport, describeSource } from '../import/engine-suite';
 import { phpauthSite, session, user } from '../import/phpauth-site';
+import { describeSync } from '../import/sync-suite';
 import { PASSWORD } from '../support/app';
 import { createDatabase } from '../support/database';
 
@@ -11,7 +12,11 @@ for (const engine of ['postgres', 'mysql']) {
   describeImport(engine, 'sqlite');
   describeImport('sqlite', engine);
   describeSource(engine);
+  describeSync(engine);
 }
+
+const BIG_JSON = '{"id": 9007199254740993, "text": "9007199254740993", "small": 1e2}';
+const BIG_DOC = { id: '9007199254740993', text: '9007199254740993', small: 100 };
 
 async function firstRows(source) {
   // A driver that parsed a time would use this zone.
@@ -50,6 +55,35 @@ describe('PostgreSQL', () => {
     expect(rows.session.expires_at).toBe(Date.parse('2096-01-15T11:00:00Z'));
     const seen = '2021-07-01T08:00:00.000Z';
     expect(rows.metadata).toEqual({ seen, price: '1.50', tags: ['a', 'b'], prefs: { a: 1 }, vip: true, ratio: 'NaN' });
+  });
+
+  it('keeps every digit in arrays and JSON', async () => {
+    const source = await phpauthSite('postgres', {
+      columns: ['ids bigint[]', 'sums numeric[]', 'doc jsonb', 'none bigint[]'],
+      users: [
+        user(1, { ids: '{{9007199254740993,7},{NULL,-1}}', sums: '{1.50,0.12345678901234567890}', doc: BIG_JSON }),
+      ],
+    });
+    expect((await firstRows(source)).metadata).toEqual({
+      ids: [
+        ['9007199254740993', 7],
+        [null, -1],
+      ],
+      sums: [1.5, '0.12345678901234567890'],
+      doc: BIG_DOC,
+      none: null,
+    });
+  });
+
+  it('writes to the schema that --schema names', async () => {
+    const source = await phpauthSite('postgres', { users: [user(1), user(2)] });
+    await source.query('CREATE SCHEMA app');
+    await importing(source, source, '--schema', 'app');
+    await source.query('DELETE FROM phpauth_users WHERE id = 2');
+    await importing(source, source, '--schema', 'app', '--sync');
+    expect(await source.query("SELECT id, to_regclass('auth_users') AS stray FROM app.auth_users")).toEqual([
+      { id: 1, stray: null },
+    ]);
   });
 
   it('keeps the twin that is found first, which after an update is not the lowest id', async () => {
@@ -106,6 +140,33 @@ describe('MySQL', () => {
       users: [user(1, { dt: { sql: 'FROM_UNIXTIME(86400)' } })],
     });
     expect((await firstRows(source)).user.created_at).toBe(86400_000);
+  });
+
+  it('keeps every digit in JSON', async () => {
+    const source = await phpauthSite('mysql', { columns: ['doc json'], users: [user(1, { doc: BIG_JSON })] });
+    expect((await firstRows(source)).metadata).toEqual({ doc: BIG_DOC });
+  });
+
+  it.each(['utf8mb4', 'latin1'])('undoes a latin1 connection to a %s column, or warns of it', async (charset) => {
+    // Between them, the bytes of these letters include the five that Windows-1252 lacks.
+    const [name, key] = ['José €ÁÍÏÐÝ', 'la clé secrète du site, en français'];
+    const asPhpSends = (text) => ({ sql: `_latin1 x'${Buffer.from(text).toString('hex')}'` });
+    const source = await phpauthSite('mysql', {
+      settings: { site_key: asPhpSends(key) },
+      columns: [`name varchar(80) CHARACTER SET ${charset}`],
+      users: [user(1, { name: asPhpSends(name), email: asPhpSends('josé@example.org') }), user(2, { name: 'Zoë' })],
+      sessions: [session(1, 1, { key })],
+    });
+    expect(await importing(source, source, '--dry-run', '--timezone', 'UTC')).toMatchObject({
+      sessions: { imported: 1 },
+      warnings: [expect.stringMatching(/^Table phpauth_users .*--charset to latin1/)],
+    });
+    const result = await importing(source, source, '--charset', 'latin1', '--timezone', 'UTC');
+    expect(result).toMatchObject({ sessions: { imported: 1 }, warnings: [] });
+    expect(await source.query('SELECT email, metadata FROM auth_users ORDER BY id')).toEqual([
+      { email: 'josé@example.org', metadata: JSON.stringify({ name }) },
+      { email: 'user2@example.org', metadata: '{"name":"Zoë"}' },
+    ]);
   });
 
   it('keeps apart two addresses that its collation takes for one', async () => {

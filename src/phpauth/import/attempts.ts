@@ -3,7 +3,7 @@ import { canonicalIp, networkOf } from '../../http/ip-address';
 import { type Reading, liveExpiry } from './credentials';
 import { entryOf } from './ledger';
 import type { SourceTable } from './source-table';
-import type { Batch, NewRow } from './target';
+import type { Batch, NewRow } from './batch';
 import type { Settled } from './user-batch';
 
 /** Checks the table's columns now, and then yields for each page the work that imports it. */

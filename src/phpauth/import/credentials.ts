@@ -4,11 +4,12 @@ import { storableAgent } from '../../http/auth-client';
 import { canonicalIp } from '../../http/ip-address';
 import type { UserStatus } from '../../users/user.entity';
 import { isSampleKey } from '../../options/sample-key';
+import { latin1Bytes } from '../settings/latin1';
 import type { LeftOut, Reason } from './report';
 import type { Site } from './site';
 import type { Fields, RowOf, Source } from './source';
-import type { SourceTable } from './source-table';
-import type { NewRow } from './target';
+import type { Field, SourceTable } from './source-table';
+import type { NewRow } from './batch';
 
 const SESSION_TOKEN_LENGTH = 40;
 const KEY_LENGTH = 20;
@@ -30,6 +31,8 @@ export interface CredentialRows {
   part: 'sessions' | 'keys';
   pages(): AsyncGenerator<CredentialOrReason[]>;
   byIds(ids: number[]): Promise<CredentialOrReason[]>;
+  /** Of every row's token, live or not. */
+  hashes(): AsyncGenerator<string[]>;
 }
 
 export interface Reading {
@@ -46,7 +49,7 @@ export function liveExpiry(text: string, { site, now }: Reading): number | LeftO
   return time > now ? time : { reason: 'expired' };
 }
 
-function reader<F extends Fields>(
+function reader<F extends Fields & { token: Field<string> }>(
   { source }: Reading,
   table: SourceTable,
   fields: F,
@@ -58,6 +61,10 @@ function reader<F extends Fields>(
       for await (const rows of source.pages(table, fields)) yield readAll(rows);
     },
     byIds: async (ids) => readAll(await source.matching(table, fields, 'id', ids)),
+    async *hashes() {
+      for await (const rows of source.pages(table, { token: fields.token }))
+        yield rows.map(({ token }) => hashToken(token.trim()));
+    },
   };
 }
 
@@ -77,14 +84,17 @@ export function sessionRows(reading: Reading, table: SourceTable): CredentialRow
     agent: optional('agent'),
     device: optional('device_id'),
   };
-  const guessable = isSampleKey(site.key);
+  const guessable = site.keys.some(isSampleKey);
+  // PHP hashed the bytes that it was given, which are not UTF-8 through a latin1 connection or from an older file.
+  const keys = site.keys.filter((key) => !isSampleKey(key)).flatMap((key) => [key, latin1Bytes(key) ?? key]);
   const rows = reader(reading, table, fields, ({ uid, token, expiry, checksum, ip, agent, device }) => {
     const expiresAt = liveExpiry(expiry, reading);
     if (typeof expiresAt !== 'number') return expiresAt;
-    if (guessable) return { reason: 'guessable' };
-    if (!site.key) return { reason: 'no_site_key' };
+    const isSigned = keys.some((key) => checksum === createHash('sha1').update(token).update(key).digest('hex'));
+    if (!isSigned && guessable) return { reason: 'guessable' };
+    if (keys.length === 0) return { reason: 'no_site_key' };
     if (token.length !== SESSION_TOKEN_LENGTH) return { reason: 'invalid_token' };
-    if (checksum !== createHash('sha1').update(token).update(site.key).digest('hex')) return { reason: 'bad_checksum' };
+    if (!isSigned) return { reason: 'bad_checksum' };
     // PHPAuth asked for the device id only where the site's code passed one. No browser sends X-Device-Id.
     if (device) warn('Some sessions have a device_id. They are imported without it, so that they stay logged in.');
     const [userId, hash] = [Number(uid), hashToken(token)];
@@ -106,16 +116,16 @@ export function sessionRows(reading: Reading, table: SourceTable): CredentialRow
 export function keyRows(reading: Reading, table: SourceTable): CredentialRows {
   const fields = {
     uid: table.text('uid'),
-    key: table.text(table.find('rkey') && !table.find('token') ? 'rkey' : 'token'),
+    token: table.text(table.find('rkey') && !table.find('token') ? 'rkey' : 'token'),
     expiry: table.text('expire'),
     purpose: table.text('type'),
   };
-  const rows = reader(reading, table, fields, ({ uid, key, expiry, purpose }) => {
+  const rows = reader(reading, table, fields, ({ uid, token, expiry, purpose }) => {
     const expiresAt = liveExpiry(expiry, reading);
     if (typeof expiresAt !== 'number') return expiresAt;
     if (purpose !== 'activation' && purpose !== 'reset') return { reason: 'invalid_type' };
-    if (key.trim().length !== KEY_LENGTH) return { reason: 'invalid_token' };
-    const [userId, hash] = [Number(uid), hashToken(key.trim())];
+    if (token.trim().length !== KEY_LENGTH) return { reason: 'invalid_token' };
+    const [userId, hash] = [Number(uid), hashToken(token.trim())];
     const row = { key_hash: hash, user_id: userId, purpose, payload: '{}', expires_at: expiresAt };
     return { userId, hash, row, objection: purpose === 'reset' ? resetObjection : activationObjection };
   });

@@ -16,6 +16,26 @@ export class NumberList {
     return this.items[position] ?? NaN;
   }
 
+  slice(start: number, end: number): number[] {
+    return [...this.items.subarray(start, Math.min(end, this.length))];
+  }
+
+  sort(): this {
+    this.items.subarray(0, this.length).sort();
+    return this;
+  }
+
+  /** Only for a list in rising order. */
+  has(value: number): boolean {
+    let [low, high] = [0, this.length];
+    while (low < high) {
+      const middle = (low + high) >>> 1;
+      if (this.at(middle) < value) low = middle + 1;
+      else high = middle;
+    }
+    return low < this.length && this.at(low) === value;
+  }
+
   /** The values that occur more than once. */
   repeated(): Set<number> {
     const sorted = this.items.slice(0, this.length).sort();

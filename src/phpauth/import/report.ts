@@ -1,3 +1,5 @@
+import { ChangeList } from '../sync/changes';
+import { HashTally } from './hash-tally';
 import { NumberList } from './number-list';
 
 export const PARTS = ['users', 'sessions', 'keys', 'attempts'] as const;
@@ -59,7 +61,8 @@ const noCounts = (): Counts => ({ imported: 0, existing: 0, skipped: 0 });
 /** What became of each row. It holds ids and no addresses, so it is safe in a log. */
 export class ImportReport {
   readonly counts = { users: noCounts(), sessions: noCounts(), keys: noCounts(), attempts: noCounts() };
-  readonly warnings = new Set<string>();
+  readonly hashes = new HashTally();
+  readonly changes = new ChangeList();
   private readonly groups = new Map<string, Group>();
 
   record(part: Part, id: number, outcome: Outcome): void {

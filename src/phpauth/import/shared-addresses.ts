@@ -25,6 +25,7 @@ interface Claimant {
  */
 export class SharedAddresses {
   private readonly claims = new Map<string, number>();
+  private readonly importedBefore = new Set<number>();
 
   constructor(
     private readonly source: Source,
@@ -43,10 +44,10 @@ export class SharedAddresses {
     await this.weigh(waiting);
   }
 
-  /** The id of the row that keeps the address, if there was a choice. */
-  keeperOf(address: string): number | undefined {
-    const claim = this.claims.get(address);
-    return claim === undefined ? undefined : claim % RANK;
+  /** The id of the row that keeps this user's address. Two that have both been imported each keep their account. */
+  keeperOf({ id, email }: { id: number; email: string }): number {
+    const claim = this.claims.get(email);
+    return claim === undefined || this.importedBefore.has(id) ? id : claim % RANK;
   }
 
   private async repeatedFingerprints(onRows: (count: number) => void): Promise<Set<number>> {
@@ -73,6 +74,7 @@ export class SharedAddresses {
     const before = await this.target.recorded(claimants.map(({ id }) => entryOf.user(id)));
     for (const { id, address } of claimants) {
       const rank = before.has(entryOf.user(id)) ? IMPORTED_BEFORE : loggingIn.has(id) ? LOGS_IN : OTHER;
+      if (rank === IMPORTED_BEFORE) this.importedBefore.add(id);
       this.claims.set(address, Math.min(rank + id, this.claims.get(address) ?? Infinity));
     }
   }

@@ -1,14 +1,18 @@
+import { siteMark } from '../sync/marks';
+import { Sync, type SyncOptions } from '../sync/sync';
 import { attemptBatches } from './attempts';
+import type { Batch } from './batch';
 import { CredentialQueue } from './credential-queue';
 import { type CredentialRows, type Reading, keyRows, sessionRows } from './credentials';
 import { lastIssuedId } from './id-counter';
+import { originOf } from './phpauth-origin';
 import { ImportReport } from './report';
 import { SharedAddresses } from './shared-addresses';
 import { type SiteHints, readSite } from './site';
 import type { Source } from './source';
 import type { SourceTable } from './source-table';
-import type { Batch, Target } from './target';
-import { type Belongings, type Settled, importUsers } from './user-batch';
+import type { Target } from './target';
+import { type Belongings, type Run, type Settled, importUsers } from './user-batch';
 import { LARGEST_ID, type SourceUser, UserRows } from './user-rows';
 
 /** A batch ends early once its users have this many sessions or keys. */
@@ -21,17 +25,17 @@ export interface ImportOptions extends SiteHints {
   profile?: readonly string[];
 }
 
-export type Progress = (stage: 'Checking' | 'Importing', done: number, total: number) => void;
+export type Progress = (stage: 'Comparing' | 'Syncing' | 'Checking' | 'Importing', done: number, total: number) => void;
 
 /** One run of the import. */
 export class SiteImport {
+  private readonly report = new ImportReport();
   private readonly users: UserRows;
   private readonly credentials: CredentialRows[];
   private readonly attempts;
 
   private constructor(
     private readonly reading: Reading,
-    private readonly report: ImportReport,
     profile: readonly string[],
   ) {
     const { users, sessions, requests, attempts } = reading.site;
@@ -43,24 +47,29 @@ export class SiteImport {
   }
 
   /** Checks the source's tables and columns, so that a mistake is found before anything is created. */
-  static async prepare(source: Source, { profile = [], ...hints }: ImportOptions): Promise<SiteImport> {
-    const report = new ImportReport();
-    const warn = (warning: string) => void report.warnings.add(warning);
+  static async prepare(source: Source, { profile = [], ...hints }: ImportOptions, warn: Reading['warn']) {
     const site = await readSite(source, hints, warn);
-    return new SiteImport({ source, site, now: Date.now(), warn }, report, profile);
+    return new SiteImport({ source, site, now: Date.now(), warn }, profile);
   }
 
   get timezone(): string {
     return this.reading.site.clock.zone;
   }
 
-  async into(target: Target, progress: Progress): Promise<ImportReport> {
-    const { source, site } = this.reading;
-    const toCheck =
-      (await this.count(site.users)) + (await this.count(site.sessions)) + (await this.count(site.requests));
+  async into(target: Target, options: SyncOptions, progress: Progress): Promise<ImportReport> {
+    const { source, site, now, warn } = this.reading;
+    const users = await this.count(site.users);
+    const toCheck = users + (await this.count(site.sessions)) + (await this.count(site.requests));
     const total = toCheck + (await this.count(site.attempts));
-    // First of all, so that a user who registers while the import runs or is stopped takes none of the old ids.
+    if (users === 0) warn(`The table ${site.users.name} holds no users. Check --from and the setting table_users.`);
+
+    const origin = originOf(site, this.users, this.credentials);
+    const run = { now, site: siteMark(origin.identity), changes: this.report.changes };
+    const sync = await Sync.of(origin, target, run.changes, options);
+    await sync.survey((count) => progress('Comparing', Math.min(count, users), users));
+    // Before any user is written, so that one who registers while the import runs or is stopped takes no old id.
     await target.reserveIds(await this.highestId());
+    await sync.carry((done, due) => progress('Syncing', done, due));
 
     let checked = 0;
     const onChecked = (count: number) => progress('Checking', (checked += count), toCheck);
@@ -69,7 +78,7 @@ export class SiteImport {
     const queues: CredentialQueue[] = [];
     for (const rows of this.credentials) queues.push(await CredentialQueue.of(rows, this.report, onChecked));
 
-    for (const batches of [this.userBatches(addresses, queues), this.attempts ?? []]) {
+    for (const batches of [this.userBatches(addresses, queues, run), this.attempts ?? []]) {
       for await (const work of batches) {
         for (const settled of await target.batch(work)) this.report.record(...settled);
         progress('Importing', this.report.settled, total);
@@ -78,16 +87,16 @@ export class SiteImport {
     return this.report;
   }
 
-  private async *userBatches(addresses: SharedAddresses, queues: CredentialQueue[]) {
+  private async *userBatches(addresses: SharedAddresses, queues: CredentialQueue[], run: Run) {
     const batchOf = async (users: SourceUser[]) => {
       const belongings: Belongings[] = [];
       for (const queue of queues) belongings.push({ part: queue.rows.part, rows: await queue.take() });
-      return (batch: Batch): Promise<Settled[]> => importUsers(batch, users, belongings, this.reading.now);
+      return (batch: Batch): Promise<Settled[]> => importUsers(batch, users, belongings, run);
     };
     for await (const page of this.users.pages()) {
       const users: SourceUser[] = [];
       for (const user of page) {
-        const keeper = 'email' in user ? (addresses.keeperOf(user.email) ?? user.id) : user.id;
+        const keeper = 'email' in user ? addresses.keeperOf(user) : user.id;
         if ('reason' in user) this.report.record('users', user.id, user);
         else if (keeper !== user.id) this.report.record('users', user.id, { reason: 'duplicate', otherId: keeper });
         else users.push(this.noted(user));
@@ -104,6 +113,7 @@ export class SiteImport {
     const { warn } = this.reading;
     if (user.createdAt === undefined) warn('Some users have no readable dt. They are dated at the import.');
     if (user.hash === null) warn('Some users have no password. They can choose one through a reset.');
+    else this.report.hashes.add(user.hash);
     if (Math.max(Buffer.byteLength(user.profile), Buffer.byteLength(user.metadata)) > UPDATABLE_BYTES) {
       warn(
         'Some users have over 16 kB in extra columns. It is all kept, but each of their requests loads it, ' +

@@ -1,16 +1,12 @@
 import { Duration } from '../../options/duration';
+import { type SettingsHints, readSiteSettings } from './site-settings';
 import type { Source } from './source';
 import type { SourceTable } from './source-table';
 import { WallClock } from './wall-clock';
 
 const MINUTE = 60_000;
 
-export type Settings = ReadonlyMap<string, string>;
-
-export interface SiteHints {
-  configTable?: string;
-  /** In place of a table, for a site that kept its settings in a file. */
-  settings?: Settings;
+export interface SiteHints extends SettingsHints {
   /** The zone that PHP wrote expiry times in. */
   clock?: WallClock;
 }
@@ -21,30 +17,11 @@ export interface Site {
   sessions?: SourceTable;
   requests?: SourceTable;
   attempts?: SourceTable;
-  key: string;
+  /** What `site_key` may be. */
+  keys: string[];
   clock: WallClock;
   /** A session with more time left than this must have been opened with "remember me". */
   longestUnremembered: number;
-}
-
-async function settingsTable(source: Source, given: string | undefined): Promise<SourceTable> {
-  const names = given === undefined ? ['phpauth_config', 'config'] : [given];
-  for (const name of names) {
-    const table = await source.table(name);
-    if (table) return table;
-  }
-  throw new Error(
-    `The source has no table ${names.join(' or ')}. ` +
-      "Name PHPAuth's settings table with --config-table, or its INI file with --config-file.",
-  );
-}
-
-async function readSettings(source: Source, table: SourceTable): Promise<Settings> {
-  const [setting, value] = [table.text('setting'), table.text('value')];
-  const rows = await source.query<{ k: unknown; v: unknown }>(
-    `SELECT ${setting.sql} AS k, ${value.sql} AS v FROM ${table.sql}`,
-  );
-  return new Map(rows.map(({ k, v }) => [setting.read(k).trim().toLowerCase(), value.read(v)]));
 }
 
 function clockOf(zone: string): WallClock {
@@ -56,12 +33,10 @@ function clockOf(zone: string): WallClock {
 }
 
 export async function readSite(source: Source, hints: SiteHints, warn: (warning: string) => void): Promise<Site> {
-  const config = hints.settings ? undefined : await settingsTable(source, hints.configTable);
-  const settings = config ? await readSettings(source, config) : hints.settings;
-  const setting = (name: string) => settings?.get(name)?.trim() || undefined;
+  const { setting, keys, table: config } = await readSiteSettings(source, hints);
 
   // Old sites have no prefix. A site that has one must not be given another program's `sessions` table.
-  const isOld = config?.name === 'config';
+  const isOld = config === 'config';
   const usersName =
     setting('table_users') ?? (!isOld && (await source.table('phpauth_users')) ? 'phpauth_users' : 'users');
   const nameOf = (part: string) =>
@@ -93,5 +68,5 @@ export async function readSite(source: Source, hints: SiteHints, warn: (warning:
   // A wrong zone must not turn a short login at a shared computer into a remembered one.
   const doubt = zoneIsKnown ? MINUTE : 26 * 60 * MINUTE;
   const short = Duration.from(setting('cookie_forget'))?.milliseconds ?? 30 * MINUTE;
-  return { ...tables, key: settings?.get('site_key') ?? '', clock, longestUnremembered: short + doubt };
+  return { ...tables, keys, clock, longestUnremembered: short + doubt };
 }

@@ -1,4 +1,5 @@
 import type { Engine } from '../../database/engine';
+import { parseExactly } from './exact-json';
 
 /** SQL for one column, and how to make sense of what the driver answers for it. */
 export interface Field<Value> {
@@ -89,8 +90,12 @@ export class SourceTable {
       const instant = this.instant(name, () => undefined);
       return { sql: instant.sql, read: (value) => new Date(instant.read(value) ?? NaN).toJSON() };
     }
-    if (this.engine === 'mysql' || POSTGRES_PARSED.includes(type)) return { sql, read };
     // PostgreSQL names an array's type by an underscore before its element's.
-    return { sql: type.startsWith('_') ? `to_json(${sql})` : `${sql}::text`, read };
+    if (type.startsWith('json') || type.startsWith('_')) {
+      // As text, since the driver's own parsing would round long numbers.
+      const text = this.engine === 'mysql' ? `CAST(${sql} AS CHAR)` : `to_json(${sql})::text`;
+      return { sql: text, read: (value) => (value === null ? null : parseExactly(textOf(value))) };
+    }
+    return { sql: this.engine === 'mysql' || POSTGRES_PARSED.includes(type) ? sql : `${sql}::text`, read };
   }
 }

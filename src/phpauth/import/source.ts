@@ -1,7 +1,8 @@
 import type { DataSource, DataSourceOptions, QueryRunner } from 'typeorm';
 import { type Engine, engineOf } from '../../database/engine';
+import { type Repair, type TextReading, repairFor } from '../settings/latin1';
 import type { Query } from './id-counter';
-import { type Field, SourceTable } from './source-table';
+import { type Field, type SourceColumn, SourceTable } from './source-table';
 
 const FIRST_PAGE = 16;
 const LARGEST_PAGE = 1000;
@@ -49,6 +50,7 @@ export class Source {
   private constructor(
     private readonly dataSource: DataSource,
     runner: QueryRunner,
+    private readonly text: TextReading,
   ) {
     this.engine = engineOf(dataSource);
     this.query = <Row>(sql: string, parameters?: unknown[]) => runner.query(sql, parameters) as Promise<Row[]>;
@@ -62,9 +64,9 @@ export class Source {
     return { ...options, readonly: true, prepareDatabase };
   }
 
-  static async read<T>(dataSource: DataSource, work: (source: Source) => Promise<T>): Promise<T> {
+  static async read<T>(dataSource: DataSource, text: TextReading, work: (source: Source) => Promise<T>): Promise<T> {
     const runner = dataSource.createQueryRunner();
-    const source = new Source(dataSource, runner);
+    const source = new Source(dataSource, runner, text);
     try {
       for (const statement of BEGIN[source.engine]) await source.query(statement);
       return await work(source);
@@ -85,9 +87,13 @@ export class Source {
       const parameters = { postgres: [sql], mysql: [name, schema], sqlite: [name] }[this.engine];
       const found = await this.query<{ name: string; type: string }>(COLUMNS[this.engine], parameters);
       const columns = found.map(({ name, type }) => ({ name, sql: escape(name), type: type.toLowerCase() }));
-      if (columns.length > 0) return new SourceTable(this.engine, name, sql, columns);
+      if (columns.length > 0) return new SourceTable(this.engine, name, sql, await this.withJsonTypes(sql, columns));
     }
     return undefined;
+  }
+
+  repairOf(table: SourceTable): Repair {
+    return repairFor(`Table ${table.name}`, this.text);
   }
 
   async number(sql: string): Promise<number> {
@@ -107,7 +113,7 @@ export class Source {
       condition = `${id} > ${last}`;
       const bytes = raw.reduce((sum, row) => Object.values(row).reduce<number>((n, v) => n + bytesOf(v), sum), 0);
       size = Math.min(LARGEST_PAGE, 4 * size, Math.ceil((raw.length * PAGE_BYTES) / bytes));
-      yield parsed(raw, fields);
+      yield this.parsed(table, raw, fields);
     }
   }
 
@@ -119,10 +125,18 @@ export class Source {
       const list = this.engine === 'postgres' ? '= ANY($1)' : `IN (${some.map(() => '?').join(', ')})`;
       const parameters = this.engine === 'postgres' ? [some] : some;
       rows = rows.concat(
-        parsed(await this.raw(table, fields, `${table.column(column).sql} ${list}`, parameters), fields),
+        this.parsed(table, await this.raw(table, fields, `${table.column(column).sql} ${list}`, parameters), fields),
       );
     }
     return rows;
+  }
+
+  /** MariaDB lists a JSON column as `longtext`, with a check beside it. */
+  private async withJsonTypes(table: string, columns: SourceColumn[]): Promise<SourceColumn[]> {
+    if (this.engine !== 'mysql' || !columns.some(({ type }) => type === 'longtext')) return columns;
+    const [shown] = await this.query<{ 'Create Table'?: string }>(`SHOW CREATE TABLE ${table}`);
+    const isJson = ({ sql }: SourceColumn) => shown?.['Create Table']?.includes(`CHECK (json_valid(${sql}))`);
+    return columns.map((column) => (isJson(column) ? { ...column, type: 'json' } : column));
   }
 
   private raw(table: SourceTable, fields: Fields, condition: string, parameters?: unknown[]): Promise<RawRow[]> {
@@ -130,13 +144,17 @@ export class Source {
     const sql = `SELECT ${table.column('id').sql} AS id${selected.join('')} FROM ${table.sql} WHERE ${condition}`;
     return this.query(sql, parameters);
   }
-}
 
-function parsed<F extends Fields>(raw: RawRow[], fields: F): RowOf<F>[] {
-  const readers = Object.entries(fields).map(([name, { read }], position) => ({ name, read, alias: `f${position}` }));
-  return raw.map((values) => {
-    const row: RawRow = { id: Number(values.id) };
-    for (const { name, read, alias } of readers) row[name] = read(values[alias]);
-    return row as RowOf<F>;
-  });
+  private parsed<F extends Fields>(table: SourceTable, raw: RawRow[], fields: F): RowOf<F>[] {
+    const repair = this.repairOf(table);
+    const readers = Object.entries(fields).map(([name, { read }], position) => ({ name, read, alias: `f${position}` }));
+    return raw.map((values) => {
+      const row: RawRow = { id: Number(values.id) };
+      for (const { name, read, alias } of readers) {
+        const value = values[alias];
+        row[name] = read(typeof value === 'string' ? repair(value) : value);
+      }
+      return row as RowOf<F>;
+    });
+  }
 }

@@ -5,88 +5,9 @@ import { migrate } from '../../database/migrate';
 import { MigrationLedger } from '../../database/migrations/ledger';
 import { Schema } from '../../database/migrations/schema';
 import type { TableKey } from '../../options/tables.options';
-import type { UserStatus } from '../../users/user.entity';
-import { type Query, sequenceOf } from './id-counter';
-
-const STATEMENT_BYTES = 1_000_000;
-/** TypeORM keeps SQLite's prepared statements, and a long one takes a megabyte. */
-const STATEMENT_ROWS = { postgres: 1000, mysql: 1000, sqlite: 50 };
-const LOCK = { postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE', sqlite: '' };
-
-export type NewRow = Record<string, string | number | null>;
-
-export interface TargetUser {
-  id: number;
-  email: string;
-  status: UserStatus;
-  created_at: string | number;
-}
-
-/** One batch's view of our tables. In a dry run it writes nothing, and a table that is missing reads as empty. */
-export class Batch {
-  constructor(
-    private readonly connection?: { db: Db; database: Database; present: ReadonlySet<TableKey> },
-    private readonly writes = false,
-  ) {}
-
-  async recorded(entries: string[]): Promise<Set<string>> {
-    return new Set(
-      (await this.select<{ entry: string }>('imports', 'entry', 'entry', entries)).map((row) => row.entry),
-    );
-  }
-
-  users(column: 'id' | 'email', values: unknown[]): Promise<TargetUser[]> {
-    return this.select('users', 'id, email, status, created_at', column, values);
-  }
-
-  /** Those of the users who have the password that they came with, no second factor, and no event to their name. */
-  async untouched(ids: number[]): Promise<Set<number>> {
-    const lock = this.writes && this.connection ? LOCK[this.connection.db.engine] : '';
-    const same = ` AND password_version = 0 AND two_factor_enabled = FALSE${lock}`;
-    const untouched = new Set((await this.select<{ id: number }>('users', 'id', 'id', ids, same)).map(({ id }) => id));
-    const used = await this.select<{ user_id: number }>('audit', 'DISTINCT user_id', 'user_id', ids);
-    for (const { user_id } of used) untouched.delete(user_id);
-    return untouched;
-  }
-
-  /** Inserts the rows, and their entries in the ledger. */
-  async add(table: TableKey, items: { entry: string; row: NewRow }[]): Promise<void> {
-    const [rows, entries] = [items.map(({ row }) => row), items.map(({ entry }) => ({ entry }))];
-    await this.insert(table, rows);
-    await this.insert('imports', entries);
-  }
-
-  private async insert(table: TableKey, rows: NewRow[]): Promise<void> {
-    if (!this.connection || !this.writes) return;
-    const { db, database } = this.connection;
-    const columns = Object.keys(rows[0] ?? {});
-    const start = `INSERT INTO ${database.tables[table].sql} (${columns.join(', ')}) VALUES `;
-    const tuple = `(${columns.map(() => '?').join(', ')})`;
-    let [values, count, bytes]: [unknown[], number, number] = [[], 0, 0];
-    for (const row of rows) {
-      for (const column of columns) {
-        const value = row[column];
-        values.push(value);
-        if (typeof value === 'string') bytes += value.length;
-      }
-      if (++count < STATEMENT_ROWS[db.engine] && bytes < STATEMENT_BYTES && row !== rows.at(-1)) continue;
-      await db.execute(start + Array<string>(count).fill(tuple).join(', '), values);
-      [values, count, bytes] = [[], 0, 0];
-    }
-  }
-
-  private async select<Row>(table: TableKey, what: string, column: string, values: unknown[], rest = '') {
-    if (!this.connection?.present.has(table)) return [];
-    const { db, database } = this.connection;
-    let rows: Row[] = [];
-    for (let start = 0; start < values.length; start += 1000) {
-      const [listed, parameters] = db.anyOf(column, values.slice(start, start + 1000));
-      const sql = `SELECT ${what} FROM ${database.tables[table].sql} WHERE ${listed}${rest}`;
-      rows = rows.concat(await db.rows<Row>(sql, parameters));
-    }
-    return rows;
-  }
-}
+import { Batch } from './batch';
+import { type Query, lastIssuedId, sequenceOf } from './id-counter';
+import { LARGEST_ID } from './user-rows';
 
 /** Which of our tables exist. Throws where `migrate` would, at another program's table under one of our names. */
 async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
@@ -129,8 +50,29 @@ export class Target {
     return writes ? database.transaction(run) : database.read(run);
   }
 
+  read<T>(work: (batch: Batch) => Promise<T>): Promise<T> {
+    return this.batch(work, false);
+  }
+
   recorded(entries: string[]): Promise<Set<string>> {
-    return this.batch((batch) => batch.recorded(entries), false);
+    return this.read((batch) => batch.recorded(entries));
+  }
+
+  /** Every user's id, in rising order and a page at a time. */
+  async *userIds(): AsyncGenerator<number[]> {
+    const page = (after: number) =>
+      this.read((batch) => batch.between<{ id: number }>('users', 'id', [after, LARGEST_ID], 1000));
+    for (let rows = await page(0); rows.length > 0; rows = await page(rows.at(-1)?.id ?? 0))
+      yield rows.map(({ id }) => id);
+  }
+
+  /** Whether the audit trail has been kept, and nothing has aged out of it. `enabled` is the option, if known. */
+  async auditIsWhole(enabled: boolean | undefined): Promise<boolean> {
+    const { database } = this;
+    if (!database || !this.present.has('audit') || enabled === false) return false;
+    if ((await this.read((batch) => batch.select('audit', 'id', 'id', [1]))).length > 0) return true;
+    const entriesEver = (db: Db) => lastIssuedId(db.rows.bind(db), db.engine, database.tables.audit);
+    return enabled === true && (await database.read(entriesEver)) === 0;
   }
 
   /** Makes new users' ids start above `highest`. The counter never moves back. */

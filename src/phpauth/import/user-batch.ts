@@ -1,8 +1,12 @@
+import { canonicalEmail } from '../../users/email-address';
 import type { UserStatus } from '../../users/user.entity';
+import type { ChangeList } from '../sync/changes';
+import { statusAfter } from '../sync/judge';
+import { entryOfMarks, marksOf } from '../sync/marks';
 import type { CredentialOrReason } from './credentials';
 import { entryOf } from './ledger';
 import type { Outcome, Part } from './report';
-import type { Batch, NewRow, TargetUser } from './target';
+import type { Batch, NewRow, TargetUser } from './batch';
 import type { SourceUser } from './user-rows';
 
 export type Settled = [part: Part, id: number, outcome: Outcome];
@@ -10,6 +14,14 @@ export type Settled = [part: Part, id: number, outcome: Outcome];
 export interface Belongings {
   part: 'sessions' | 'keys';
   rows: CredentialOrReason[];
+}
+
+export interface Run {
+  now: number;
+  /** The site's mark. */
+  site: string;
+  /** What this run's sync has carried over, or in a dry run would have. */
+  changes: ChangeList;
 }
 
 /** A user whose row in the target is known to be this same person. */
@@ -25,7 +37,7 @@ function outcomeOf(user: SourceUser, recorded: boolean, sameId?: TargetUser, sam
     return sameEmail ? { reason: 'email_taken', otherId: sameEmail.id } : 'imported';
   }
   if (!sameId) return { reason: 'deleted' };
-  if (sameId.email === user.email) return 'existing';
+  if (sameId.email === user.email || canonicalEmail(sameId.email) === user.email) return 'existing';
   // With another address and another date, the id went to a user of some other site.
   const sameDate = user.createdAt === undefined || user.createdAt === Number(sameId.created_at);
   return { reason: sameDate ? 'changed' : 'id_taken' };
@@ -44,30 +56,57 @@ function rowOf({ id, email, hash, status, profile, metadata, createdAt }: Source
   };
 }
 
-async function addUsers(batch: Batch, users: SourceUser[], now: number, settled: Settled[]) {
+async function addUsers(batch: Batch, users: SourceUser[], { now, site, changes }: Run, settled: Settled[]) {
   const [ids, emails] = [users.map(({ id }) => id), users.map(({ email }) => email)];
   const recorded = await batch.recorded(ids.map(entryOf.user));
   const byId = new Map((await batch.users('id', ids)).map((user) => [user.id, user]));
-  const byEmail = new Map((await batch.users('email', emails)).map((user) => [user.email, user]));
+  const holders = (await batch.users('email', emails)).filter(({ id }) => !changes.synced(id, 'deletion', 'address'));
+  const byEmail = new Map(holders.map((user) => [user.email, user]));
   const owners = new Map<number, Owner>();
-  const added = [];
+  const [added, marks] = [[] as { entry: string; row: NewRow }[], [] as string[]];
   for (const user of users) {
-    const [entry, sameId] = [entryOf.user(user.id), byId.get(user.id)];
-    const outcome = outcomeOf(user, recorded.has(entry), sameId, byEmail.get(user.email));
-    settled.push(['users', user.id, outcome]);
-    if (typeof outcome === 'string') owners.set(user.id, { status: (sameId ?? user).status, isNew: !sameId });
-    if (outcome === 'imported') added.push({ entry, row: rowOf(user, now) });
+    const { id, email, status, createdAt = now } = user;
+    const [entry, sameId] = [entryOf.user(id), byId.get(id)];
+    if (sameId && changes.synced(id, 'address')) sameId.email = email;
+    if (sameId && changes.synced(id, 'status')) sameId.status = statusAfter(status, sameId.status);
+    const outcome = outcomeOf(user, recorded.has(entry), sameId, byEmail.get(email));
+    settled.push(['users', id, outcome]);
+    if (typeof outcome === 'string') owners.set(id, { status: (sameId ?? user).status, isNew: !sameId });
+    if (outcome !== 'imported') continue;
+    added.push({ entry, row: rowOf(user, now) });
+    marks.push(entryOfMarks(id, marksOf(site, user, { id, email, status, createdAt, passwordVersion: 0 })));
   }
   await batch.add('users', added);
+  await batch.record(marks);
   return owners;
 }
 
-async function addBelongings(batch: Batch, { part, rows }: Belongings, owners: Map<number, Owner>, settled: Settled[]) {
+/** Leaves out the users whose new password, or for a key new address, a sync has carried over: it may be the newer. */
+async function withoutOvertaken(batch: Batch, part: Belongings['part'], ids: number[], { changes }: Run) {
+  if (part === 'sessions') return ids.filter((id) => !changes.synced(id, 'password'));
+  const moved = await batch.recorded(ids.map(entryOf.moved));
+  return ids.filter((id) => !changes.synced(id, 'password', 'address') && !moved.has(entryOf.moved(id)));
+}
+
+async function addBelongings(
+  batch: Batch,
+  { part, rows }: Belongings,
+  owners: Map<number, Owner>,
+  run: Run,
+  settled: Settled[],
+) {
   const live = rows.flatMap((row) => ('reason' in row ? [] : [{ ...row, entry: entryOf.row(part, row.hash) }]));
   const recorded = await batch.recorded(live.map(({ entry }) => entry));
   // PHPAuth made these after an earlier run. It cannot know of a new password or a "log out everywhere" here.
   const late = live.filter(({ entry, userId }) => !recorded.has(entry) && owners.get(userId)?.isNew === false);
-  const untouched = await batch.untouched(late.map(({ userId }) => userId));
+  const untouched = await batch.untouched(
+    await withoutOvertaken(
+      batch,
+      part,
+      late.map(({ userId }) => userId),
+      run,
+    ),
+  );
 
   const added = live.filter(({ id, entry, userId, objection }) => {
     const judge = (): Outcome => {
@@ -89,9 +128,9 @@ async function addBelongings(batch: Batch, { part, rows }: Belongings, owners: M
  * Writes some users together with their sessions and keys. Were those to follow later, a stopped import could be
  * finished after a user had logged out everywhere, and would then log their old browsers back in.
  */
-export async function importUsers(batch: Batch, users: SourceUser[], belongings: Belongings[], now: number) {
+export async function importUsers(batch: Batch, users: SourceUser[], belongings: Belongings[], run: Run) {
   const settled: Settled[] = [];
-  const owners = await addUsers(batch, users, now, settled);
-  for (const some of belongings) await addBelongings(batch, some, owners, settled);
+  const owners = await addUsers(batch, users, run, settled);
+  for (const some of belongings) await addBelongings(batch, some, owners, run, settled);
   return settled;
 }

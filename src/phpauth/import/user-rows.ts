@@ -2,8 +2,9 @@ import { decodeHTMLStrict } from 'entities/decode';
 import { LONGEST_STORED_HASH } from '../../password/stored-hash';
 import { canonicalEmail } from '../../users/email-address';
 import type { UserStatus } from '../../users/user.entity';
+import type { TheirUser } from '../sync/origin';
 import type { LeftOut } from './report';
-import type { Fields, Source } from './source';
+import type { Fields, RowOf, Source } from './source';
 import type { SourceColumn, SourceTable } from './source-table';
 import { WallClock } from './wall-clock';
 
@@ -13,12 +14,7 @@ const OWN_COLUMNS = ['id', 'email', 'password', 'isactive', 'dt'];
 /** Well inside what every engine takes in one statement. */
 const LARGEST_EXTRAS = 4_000_000;
 
-export interface SourceUser {
-  id: number;
-  email: string;
-  hash: string | null;
-  status: UserStatus;
-  createdAt: number | undefined;
+export interface SourceUser extends TheirUser {
   /** As JSON. */
   profile: string;
   metadata: string;
@@ -65,17 +61,28 @@ export class UserRows {
     const extras: Fields = Object.fromEntries(this.extras.map((column, at) => [`x${at}`, this.table.json(column)]));
     for await (const rows of this.source.pages(this.table, { ...extras, ...this.own })) {
       yield rows.map((row): UserOrReason => {
-        const { id, email: stored, password, isactive, dt } = row;
-        const email = addressOf(stored);
-        if (!stored.trim()) return { id, reason: 'blank' };
-        if (!isUsableId(id)) return { id, reason: 'invalid_id' };
-        if (!email) return { id, reason: 'invalid_email' };
-        if (password.length > LONGEST_STORED_HASH || password.includes('\0')) return { id, reason: 'invalid_hash' };
+        const user = this.userOf(row);
+        if ('reason' in user) return user;
         const [profile, metadata] = [this.json(row, true), this.json(row, false)];
-        if (Buffer.byteLength(profile + metadata) > LARGEST_EXTRAS) return { id, reason: 'too_large' };
-        return { id, email, hash: password || null, status: statusOf(isactive), createdAt: dt, profile, metadata };
+        if (Buffer.byteLength(profile + metadata) > LARGEST_EXTRAS) return { id: user.id, reason: 'too_large' };
+        return { ...user, profile, metadata };
       });
     }
+  }
+
+  /** Without their extra columns. */
+  async byIds(ids: number[]) {
+    return (await this.source.matching(this.table, this.own, 'id', ids)).map((row) => this.userOf(row));
+  }
+
+  private userOf(row: RowOf<UserRows['own']>): TheirUser | (LeftOut & { id: number }) {
+    const { id, email: stored, password, isactive, dt } = row;
+    const email = addressOf(stored);
+    if (!stored.trim()) return { id, reason: 'blank' };
+    if (!isUsableId(id)) return { id, reason: 'invalid_id' };
+    if (!email) return { id, reason: 'invalid_email' };
+    if (password.length > LONGEST_STORED_HASH || password.includes('\0')) return { id, reason: 'invalid_hash' };
+    return { id, email, hash: password || null, status: statusOf(isactive), createdAt: dt };
   }
 
   private json(row: Record<string, unknown>, profile: boolean): string {

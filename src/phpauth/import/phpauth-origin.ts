@@ -1,0 +1,27 @@
+import type { Origin } from '../sync/origin';
+import type { CredentialRows } from './credentials';
+import { NumberList, fingerprintOf } from './number-list';
+import type { Site } from './site';
+import type { UserRows } from './user-rows';
+
+/** Every row counts, live or not: an expiry, or a wrong `site_key` or zone, is no logout. */
+async function fingerprintsOf(rows: CredentialRows): Promise<NumberList> {
+  const fingerprints = new NumberList();
+  for await (const page of rows.hashes()) for (const hash of page) fingerprints.push(fingerprintOf(hash));
+  return fingerprints.sort();
+}
+
+export const originOf = (site: Site, users: UserRows, credentials: CredentialRows[]): Origin => ({
+  identity: `${site.users.name} ${site.keys[0] ?? ''}`,
+  async users(ids) {
+    return (await users.byIds(ids)).map((user) =>
+      'reason' in user ? { id: user.id, spoilt: user.reason === 'invalid_hash' ? 'password' : 'address' } : user,
+    );
+  },
+  async dropped() {
+    const held = new Map<string, NumberList>();
+    for (const rows of credentials) held.set(rows.part, await fingerprintsOf(rows));
+    // A table that is missing shows nothing.
+    return (part, hash) => held.get(part)?.has(fingerprintOf(hash)) === false;
+  },
+});
