@@ -1,4 +1,5 @@
-// Times `gatehouse import` on a generated PHPAuth site, and measures its peak memory. Run `npm run build` first.
+// Times `gatehouse import` on a generated PHPAuth site, then a `--sync` after one password in 100 has changed,
+// and measures their peak memory. Run `npm run build` first.
 //   node bench/import.mjs USERS [SOURCE_ENGINE] [TARGET_ENGINE]
 // It makes its own databases on the test servers (TEST_POSTGRES_URL, TEST_MYSQL_URL), and drops them afterwards.
 import { spawn } from 'node:child_process';
@@ -101,8 +102,8 @@ async function generate(source) {
   if (from === 'postgres') await source.query('ANALYZE');
 }
 
-async function measure(source, target) {
-  const argv = ['import', '--from', source, '--to', target, '--timezone', 'Europe/Paris', '--json'];
+async function measure(source, target, ...flags) {
+  const argv = ['import', '--from', source, '--to', target, '--timezone', 'Europe/Paris', '--json', ...flags];
   const [start, loadBefore] = [performance.now(), loadavg()[0]];
   const child = spawn(process.execPath, ['--import', REPORT_USAGE, require.resolve('./dist/cli/main.js'), ...argv], {
     stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
@@ -122,6 +123,7 @@ async function measure(source, target) {
     load: [loadBefore, loadavg()[0]],
     users: report.users,
     sessions: report.sessions,
+    changes: report.changes.length,
   };
 }
 
@@ -129,7 +131,9 @@ try {
   const [source, target] = [await createDatabase(from), await createDatabase(to)];
   await using(source, generate);
   const machine = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`;
-  console.log(JSON.stringify({ from, to, machine, ...(await measure(source, target)) }));
+  const first = await measure(source, target);
+  await using(source, (site) => site.query("UPDATE phpauth_users SET password = 'changed' WHERE id % 100 = 1"));
+  console.log(JSON.stringify({ from, to, machine, ...first, sync: await measure(source, target, '--sync') }));
 } finally {
   for (const step of undo) await step();
 }

@@ -73,6 +73,13 @@ describe('a sync', () => {
     expect(await target.query('SELECT * FROM auth_second_factors')).toEqual([]);
   });
 
+  it('corrects an address with --charset, and does not garble it again without', async () => {
+    const { target, run } = await importedSite({ users: [user(1, { email: 'josÃ©@example.org' })] });
+    expect((await run('--sync', '--charset', 'latin1')).changed).toEqual(['1 address synced']);
+    expect((await run('--sync')).changed).toEqual(['1 address unknown']);
+    expect(await target.query('SELECT email FROM auth_users')).toEqual([{ email: 'josé@example.org' }]);
+  });
+
   it('sees no logout in a wrong site_key or a missing table', async () => {
     const { source, run } = await importedSite({ users: people(1), sessions: [session(1, 1)] });
     await source.query("UPDATE phpauth_config SET value = 'another key' WHERE setting = 'site_key'");

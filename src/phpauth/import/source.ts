@@ -50,7 +50,7 @@ export class Source {
   private constructor(
     private readonly dataSource: DataSource,
     runner: QueryRunner,
-    private readonly text: TextReading,
+    readonly text: TextReading,
   ) {
     this.engine = engineOf(dataSource);
     this.query = <Row>(sql: string, parameters?: unknown[]) => runner.query(sql, parameters) as Promise<Row[]>;

@@ -2,6 +2,7 @@ import { decodeHTMLStrict } from 'entities/decode';
 import { LONGEST_STORED_HASH } from '../../password/stored-hash';
 import { canonicalEmail } from '../../users/email-address';
 import type { UserStatus } from '../../users/user.entity';
+import { looksGarbled } from '../settings/latin1';
 import type { TheirUser } from '../sync/origin';
 import type { LeftOut } from './report';
 import type { Fields, RowOf, Source } from './source';
@@ -72,7 +73,11 @@ export class UserRows {
 
   /** Without their extra columns. */
   async byIds(ids: number[]) {
-    return (await this.source.matching(this.table, this.own, 'id', ids)).map((row) => this.userOf(row));
+    const rows = await this.source.matching(this.table, this.own, 'id', ids);
+    return rows.map((row) => ({
+      ...this.userOf(row),
+      addressInDoubt: looksGarbled(row.email, this.source.text.charset),
+    }));
   }
 
   private userOf(row: RowOf<UserRows['own']>): TheirUser | (LeftOut & { id: number }) {

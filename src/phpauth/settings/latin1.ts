@@ -28,21 +28,28 @@ export function latin1Bytes(text: string): Buffer | undefined {
   return /[\u0100-\uffff]/.test(narrowed) ? undefined : Buffer.from(narrowed, 'latin1');
 }
 
+/**
+ * UTF-8 that went through a latin1 connection comes to us as `JosÃ©`, whether the column is latin1 or utf8.
+ * Text that other tools wrote properly is no UTF-8 as bytes, and gets `undefined`.
+ */
+function undoLatin1(text: string): string | undefined {
+  const bytes = /[\xc2-\xf4]/.test(text) && latin1Bytes(text);
+  return bytes && isUtf8(bytes) ? bytes.toString() : undefined;
+}
+
+/** Whether a text looks as if it came through a latin1 connection, and `charset` does not settle that. */
+export const looksGarbled = (text: string, charset: string | undefined): boolean =>
+  charset !== 'utf-8' && charset !== LATIN1 && undoLatin1(text) !== undefined;
+
 export type Repair = (text: string) => string;
 
-/**
- * Reads a database's text as PHP did. UTF-8 that went through a latin1 connection comes to us as `JosÃ©`, whether
- * the column is latin1 or utf8. Text that other tools wrote properly is no UTF-8 as bytes, and so stays as it is.
- */
+/** Reads a database's text as PHP did. */
 export function repairFor(where: string, { charset, flag, warn }: TextReading): Repair {
   const warning =
     `${where} holds text like JosÃ© for José, as PHP writes it through a latin1 connection. ` +
     `Set ${flag} to latin1 to read it as PHP does, or to utf8 if it is right.`;
   return (text) => {
-    const bytes = charset !== 'utf-8' && /[\xc2-\xf4]/.test(text) && latin1Bytes(text);
-    if (!bytes || !isUtf8(bytes)) return text;
-    if (charset === LATIN1) return bytes.toString();
-    warn(warning);
-    return text;
+    if (looksGarbled(text, charset)) warn(warning);
+    return (charset === LATIN1 && undoLatin1(text)) || text;
   };
 }

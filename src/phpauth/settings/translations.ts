@@ -1,8 +1,8 @@
+import { decodeHTMLStrict } from 'entities/decode';
 import { ENGLISH, bundledCatalog } from '../../errors/catalog';
 import { html } from '../../html/html';
 import { BUNDLED_LANGUAGES, nearestLanguage } from '../../options/language-tag';
 import type { MailContext, MailTemplate } from '../../options/mail.options';
-import { loadLazily } from '../../options/optional-peer';
 import { isRecord } from '../../options/rules';
 import { type Dictionary, languageNamed } from './dictionaries';
 import { quoted } from './settings';
@@ -21,10 +21,8 @@ const WITH_VALUE: ReadonlyMap<string, [code: string, placeholder: string]> = new
 const MAIL_BODY = /^email_(activation|reset)_(alt)?body$/;
 
 /** PHPAuth's texts are written for a web page, with `&eacute;`. Ours are plain text, but for a mail's HTML body. */
-function plainText(key: string, text: string): string {
-  if (/^email_(activation|reset)_body$/.test(key) || !text.includes('&')) return text;
-  return (loadLazily('entities/decode') as typeof import('entities/decode')).decodeHTMLStrict(text);
-}
+const plainText = (key: string, text: string) =>
+  /^email_(activation|reset)_body$/.test(key) ? text : decodeHTMLStrict(text);
 
 /** PHP's `sprintf`, for `%s`, `%d`, `%1$s` and `%%`. Answers `undefined` if a placeholder has no value. */
 function sprintf(format: string, valueAt: (position: number) => string | undefined): string | undefined {

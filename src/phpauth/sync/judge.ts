@@ -55,6 +55,7 @@ export class Judge {
     const changes = differing.filter((field) => now[field] !== marks?.[field]);
     const fate = this.isSamePerson(theirs, ours) ? this.fateOf(changes, ours) : 'unknown';
     const fates: Fates = new Map(changes.map((change) => [change, fate]));
+    if (theirs.addressInDoubt && fates.has('address')) fates.set('address', 'unknown');
     // Only PHP writes $2y$. Any other hash may be our own upgrade of the one that the old site still has.
     if (!marks && fates.has('password') && ours.hash?.startsWith('$2y$') === false) fates.set('password', 'unknown');
     return fates;

@@ -9,6 +9,8 @@ export interface TheirUser {
   hash: string | null;
   status: UserStatus;
   createdAt: number | undefined;
+  /** The address may have been misread, and so must not replace ours. */
+  addressInDoubt?: boolean;
 }
 
 /** A row that is still there, with a value that no account can have. */
