@@ -6,11 +6,11 @@ import {
   type ModuleMetadata,
   type NestModule,
 } from '@nestjs/common';
-import { TypeOrmModule, getDataSourceToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { mountAt, removeRoutesThatAreOff } from './api/mount';
 import { PlatformParsers } from './api/platform-parsers';
 import { Database } from './database/database';
+import { HOST_DATA_SOURCE, hostDataSource } from './database/host-data-source';
 import { setMigrateBeforeHostMigrations } from './database/migrate-before-host';
 import { openDatabase } from './database/open-database';
 import { nameAuthTables } from './database/tables';
@@ -72,7 +72,7 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
 
   const config: FactoryProvider<AuthConfig> = {
     provide: AUTH_CONFIG,
-    inject: [getDataSourceToken(dataSource), GIVEN_OPTIONS],
+    inject: [HOST_DATA_SOURCE, GIVEN_OPTIONS],
     useFactory: async (source: DataSource, options: object) => {
       const checked = checkOptions(await withSettings(options, source, warn));
       optionWarnings(checked).forEach(warn);
@@ -83,14 +83,14 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
   };
   const database: FactoryProvider<Database> = {
     provide: Database,
-    inject: [getDataSourceToken(dataSource), AUTH_CONFIG],
+    inject: [HOST_DATA_SOURCE, AUTH_CONFIG],
     useFactory: (source: DataSource, checked: AuthConfig) => openDatabase(source, authEntities, checked, warn),
   };
 
   return {
     module: AuthModule,
     global: true,
-    imports: [...imports, TypeOrmModule.forFeature(authEntities, dataSource)],
+    imports: [...imports, hostDataSource(authEntities, dataSource)],
     controllers,
     providers: [{ provide: GIVEN_OPTIONS, ...source }, config, database, ...PROVIDERS, ...PAGE_PROVIDERS],
     exports: [AUTH_CONFIG, ...PROVIDERS, ...PAGE_PROVIDERS],
