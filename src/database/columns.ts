@@ -29,6 +29,8 @@ export const SerialColumn = (): PropertyDecorator => (target, property) => {
   PrimaryGeneratedColumn({ name: 'id', type: 'integer' })(target, property);
   const column = getMetadataArgsStorage().columns.at(-1);
   if (!column) return;
+  // TypeORM would insert DEFAULT, which is 0 under MySQL's NO_AUTO_VALUE_ON_ZERO.
+  column.options.insert = false;
   column.options.transformer = {
     to: (value: unknown) => value,
     from: (value: Stored) => (value == null ? value : Number(value)),

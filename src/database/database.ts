@@ -3,18 +3,13 @@ import type { TableKey } from '../options/tables.options';
 import { isDeadlock, toAuthError } from './database-errors';
 import { Db, Transaction } from './db';
 import { type Engine, engineOf } from './engine';
+import { inTransaction } from './in-transaction';
+import { onPooledConnection, serverControl } from './pooled-connection';
 import { SqliteTurns } from './sqlite-turns';
 import { type Tables, tablesOf } from './tables';
 
-const DEADLINE_MS = 5000;
 const DEADLOCK_TRIES = 4;
 const DELETE_BATCH = 500;
-
-/** The part of a pg or mysql2 connection that cuts it off. */
-interface PooledConnection {
-  connection?: { stream?: { destroy(): void } };
-  stream?: { destroy(error: Error): void };
-}
 
 /** All access to the host's data source. Whatever goes wrong in here leaves as `system_error`, with no values in it. */
 export class Database {
@@ -27,26 +22,30 @@ export class Database {
   }
 
   read<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    return this.connected((runner) => work(new Db(runner, this.engine)));
+    const run = (runner: QueryRunner) => work(new Db(runner, this.engine));
+    return hidingValues(() =>
+      this.engine === 'sqlite' ? run(this.dataSource.createQueryRunner()) : onPooledConnection(this.dataSource, run),
+    );
   }
 
   /** For one statement, which is atomic without a transaction around it. */
   write<T>(work: (db: Db) => Promise<T>): Promise<T> {
-    return this.connected((runner) => {
-      const run = () => work(new Db(runner, this.engine));
-      return this.engine === 'sqlite' ? SqliteTurns.of(this.dataSource).transaction(run) : retryingDeadlocks(run);
-    });
+    if (this.engine === 'sqlite') return this.transaction(work);
+    const run = (runner: QueryRunner) => retryingDeadlocks(() => work(new Db(runner, this.engine)));
+    return hidingValues(() => onPooledConnection(this.dataSource, run));
   }
 
   async transaction<T>(work: (tx: Transaction) => Promise<T>): Promise<T> {
-    const { tx, result } = await this.connected((runner) => {
-      const run = async () => {
-        const tx = new Transaction(runner, this.engine);
-        return { tx, result: await work(tx) };
-      };
-      if (this.engine === 'sqlite') return SqliteTurns.of(this.dataSource).transaction(run);
-      return retryingDeadlocks(() => this.onServer(runner, run));
-    });
+    const { dataSource, engine } = this;
+    const run = async (runner: QueryRunner) => {
+      const tx = new Transaction(runner, engine);
+      return { tx, result: await work(tx) };
+    };
+    const onServer = (runner: QueryRunner) =>
+      retryingDeadlocks(() => inTransaction(runner, serverControl(runner, engine), () => run(runner)));
+    const { tx, result } = await hidingValues(() =>
+      engine === 'sqlite' ? SqliteTurns.of(dataSource).transaction(run) : onPooledConnection(dataSource, onServer),
+    );
     tx.committed();
     return result;
   }
@@ -70,56 +69,14 @@ export class Database {
     }
     return total;
   }
-
-  /** READ COMMITTED lets a flow that has locked its user see what the one before it wrote, and takes no gap locks. */
-  private async onServer<T>(runner: QueryRunner, run: () => Promise<T>): Promise<T> {
-    if (this.engine === 'mysql') await runner.query('SET TRANSACTION ISOLATION LEVEL READ COMMITTED');
-    await runner.query(this.engine === 'mysql' ? 'START TRANSACTION' : 'BEGIN ISOLATION LEVEL READ COMMITTED');
-    try {
-      const result = await run();
-      await runner.query('COMMIT');
-      return result;
-    } catch (error) {
-      // If this fails the connection is gone, and the server rolls back by itself.
-      await runner.query('ROLLBACK').catch(() => undefined);
-      throw error;
-    }
-  }
-
-  /** Always on the primary: a replica that lags would still show a session that has ended. */
-  private async connected<T>(work: (runner: QueryRunner) => Promise<T>): Promise<T> {
-    const runner = this.dataSource.createQueryRunner('master');
-    try {
-      return await (this.engine === 'sqlite' ? work(runner) : withinDeadline(runner, work));
-    } catch (error) {
-      throw toAuthError(error);
-    }
-  }
 }
 
-/** A server that has gone silent gets its connection cut, which frees the pool's slot and rolls back what was open. */
-function withinDeadline<T>(runner: QueryRunner, work: (runner: QueryRunner) => Promise<T>): Promise<T> {
-  return new Promise((resolve, reject) => {
-    let connection: PooledConnection | undefined;
-    let late = false;
-    const timer = setTimeout(() => {
-      late = true;
-      const error = new Error(`no answer within ${DEADLINE_MS} ms`);
-      connection?.connection?.stream?.destroy();
-      connection?.stream?.destroy(error);
-      reject(error);
-    }, DEADLINE_MS);
-    const run = async () => {
-      try {
-        connection = (await runner.connect()) as PooledConnection;
-        if (!late) resolve(await work(runner));
-      } finally {
-        clearTimeout(timer);
-        await runner.release();
-      }
-    };
-    run().catch(reject);
-  });
+async function hidingValues<T>(run: () => Promise<T>): Promise<T> {
+  try {
+    return await run();
+  } catch (error) {
+    throw toAuthError(error);
+  }
 }
 
 async function retryingDeadlocks<T>(run: () => Promise<T>): Promise<T> {

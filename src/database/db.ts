@@ -1,6 +1,12 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
 import type { Engine } from './engine';
 
+/** Every `find` and `count` starts from this builder, so TypeORM's `cache.alwaysEnabled` reaches none of them. */
+function uncached(manager: EntityManager): EntityManager {
+  const create = manager.createQueryBuilder.bind(manager);
+  return Object.assign(manager, { createQueryBuilder: (...given: []) => create(...given).cache(false) });
+}
+
 /** One connection, for the length of one piece of work. */
 export class Db {
   readonly manager: EntityManager;
@@ -9,7 +15,7 @@ export class Db {
     private readonly runner: QueryRunner,
     readonly engine: Engine,
   ) {
-    this.manager = runner.manager;
+    this.manager = uncached(runner.manager);
   }
 
   /** Plain SQL, with `?` for each parameter on every engine. */
@@ -42,8 +48,8 @@ export class Db {
 }
 
 /**
- * Work in a transaction awaits nothing but its own queries, and may be run again after a deadlock.
- * Hashing and the host's callbacks come before it; anything that the world can see goes in `afterCommit`.
+ * Work in a transaction holds locks, and may be run again after a deadlock.
+ * Hashing and the host's checks come before it; anything that the world can see goes in `afterCommit`.
  */
 export class Transaction extends Db {
   private readonly followers: (() => void)[] = [];

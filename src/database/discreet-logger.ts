@@ -6,7 +6,7 @@ export function keepParametersOutOfLog(dataSource: DataSource): void {
   const names = Object.values(tablesOf(dataSource)).map(({ name }) => dataSource.driver.escape(name));
   const isOurs = (query: string) => names.some((name) => query.includes(name));
   const shown = <P>(query: string, parameters: P) => (isOurs(query) ? undefined : parameters);
-  const host = dataSource.logger;
+  let host = dataSource.logger;
   const codeOf = (error: unknown) => (error as { code?: string }).code ?? 'query failed';
   const discreet: Logger = {
     logQuery: (query, parameters, runner) => void host.logQuery(query, shown(query, parameters), runner),
@@ -19,4 +19,11 @@ export function keepParametersOutOfLog(dataSource: DataSource): void {
     log: (...entry) => void host.log(...entry),
   };
   dataSource.logger = discreet;
+  // `setOptions({ logging })` makes a new logger.
+  const setOptions = dataSource.setOptions.bind(dataSource);
+  dataSource.setOptions = (options) => {
+    const before = dataSource.logger;
+    if (setOptions(options).logger !== before) [host, dataSource.logger] = [dataSource.logger, discreet];
+    return dataSource;
+  };
 }

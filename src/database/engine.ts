@@ -1,4 +1,4 @@
-import type { DataSource } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
 
 export type Engine = 'postgres' | 'mysql' | 'sqlite';
 
@@ -18,3 +18,6 @@ export function engineOf(dataSource: DataSource): Engine {
       "'better-sqlite3', or add a second data source of such a type and name it in AuthModule's dataSource option.",
   );
 }
+
+// eslint-disable-next-line @typescript-eslint/no-deprecated -- TypeORM 0.3 has no `dataSource` here
+export const dataSourceOf = (runner: QueryRunner): DataSource => runner.connection;

@@ -2,9 +2,12 @@ import type { DataSource, EntityTarget } from 'typeorm';
 import type { AuthConfig } from '../options/auth.config';
 import { tableNames } from '../options/tables.options';
 import { limitConnectTime } from './connect-time-limit';
+import { connectionWarnings } from './connection-warnings';
 import { Database } from './database';
 import { keepParametersOutOfLog } from './discreet-logger';
-import { migrate, pendingMigrations } from './migrate';
+import { migrate, pendingMigrations, withCheckedRunner } from './migrate';
+import { markAsUsed, schemaWarnings } from './search-path';
+import { tablesOf } from './tables';
 
 /** Checks that the host's data source can serve us, and brings our tables up to date. */
 export async function openDatabase(
@@ -13,7 +16,6 @@ export async function openDatabase(
   config: Pick<AuthConfig, 'tables' | 'migrate'>,
   warn: (warning: string) => void,
 ): Promise<Database> {
-  const database = new Database(dataSource);
   if (!entities.every((entity) => dataSource.hasMetadata(entity))) {
     throw new Error(
       "Gatehouse's entities are not registered with the TypeORM data source. Set autoLoadEntities: true in " +
@@ -21,7 +23,7 @@ export async function openDatabase(
     );
   }
   const prefix = dataSource.options.entityPrefix ?? '';
-  const built = Object.values(database.tables).map(({ name }) => name);
+  const built = Object.values(tablesOf(dataSource)).map(({ name }) => name);
   if (Object.values(tableNames(config.tables)).some((name, index) => prefix + name !== built[index])) {
     throw new Error(
       'The data source was initialised with other table names than the tables option gives. ' +
@@ -30,13 +32,15 @@ export async function openDatabase(
   }
   keepParametersOutOfLog(dataSource);
   limitConnectTime(dataSource);
+  for (const warning of await withCheckedRunner(dataSource, connectionWarnings)) warn(warning);
   if (config.migrate) {
-    await migrate(dataSource);
+    await migrate(dataSource, markAsUsed);
   } else {
     const pending = await pendingMigrations(dataSource);
     if (pending.length > 0) {
       warn(`migrate is off and these migrations have not run: ${pending.join(', ')}. Run \`gatehouse migrate\`.`);
     }
   }
-  return database;
+  for (const warning of schemaWarnings(dataSource)) warn(warning);
+  return new Database(dataSource);
 }

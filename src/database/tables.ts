@@ -6,6 +6,7 @@ type TableArgs = ReturnType<typeof getMetadataArgsStorage>['tables'][number];
 
 const declared = new Map<TableKey, TableArgs>();
 const builtWith = new WeakMap<DataSource, TableNames>();
+const schemas = new WeakMap<DataSource, string>();
 let currentNames = tableNames();
 
 /**
@@ -32,6 +33,33 @@ export function nameAuthTables(tables?: TablesOptions): void {
 /** TypeORM has just read the names, so this data source keeps them whatever is named later. */
 export function rememberTableNames(dataSource: DataSource): void {
   builtWith.set(dataSource, currentNames);
+  pointEntitiesAtTables(dataSource);
+}
+
+/** Names a PostgreSQL schema in all our SQL, for a data source that has no `schema` option. */
+export function pinSchema(dataSource: DataSource, schema: string): void {
+  schemas.set(dataSource, schema);
+  pointEntitiesAtTables(dataSource);
+}
+
+/** Our migrations and plain SQL know nothing of a `namingStrategy`, so this undoes what one did to our names. */
+function pointEntitiesAtTables(dataSource: DataSource): void {
+  const tables = tablesOf(dataSource);
+  const foreignKeys = dataSource.entityMetadatas.flatMap((entity) => entity.foreignKeys);
+  for (const [key, { target }] of declared) {
+    if (!dataSource.hasMetadata(target)) continue;
+    const entity = dataSource.getMetadata(target);
+    // Not `entity.schema`: `dropDatabase` empties every schema that an entity names.
+    entity.tableName = tables[key].name;
+    entity.tablePath = tables[key].path;
+    for (const column of entity.columns) column.databaseName = column.givenDatabaseName ?? column.databaseName;
+    for (const foreignKey of foreignKeys.filter(
+      ({ referencedEntityMetadata }) => referencedEntityMetadata === entity,
+    )) {
+      foreignKey.referencedTablePath = entity.tablePath;
+      foreignKey.referencedColumnNames = foreignKey.referencedColumns.map(({ databaseName }) => databaseName);
+    }
+  }
 }
 
 export interface Table {
@@ -47,10 +75,10 @@ export type Tables = Readonly<Record<TableKey, Table>>;
 
 export function tablesOf(dataSource: DataSource): Tables {
   const { options, driver } = dataSource;
-  const schema = options.type === 'postgres' && options.schema ? [options.schema] : [];
+  const schema = options.type === 'postgres' && (schemas.get(dataSource) ?? options.schema);
   const entries = Object.entries(builtWith.get(dataSource) ?? currentNames).map(([key, given]) => {
     const name = (options.entityPrefix ?? '') + given;
-    const parts = [...schema, name];
+    const parts = schema ? [schema, name] : [name];
     return [key, { name, path: parts.join('.'), sql: parts.map((part) => driver.escape(part)).join('.') }];
   });
   return Object.fromEntries(entries) as Tables;

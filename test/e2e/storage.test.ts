@@ -159,6 +159,7 @@ describe("beside the host's tables", () => {
       log,
     };
     const site = await startLoggedIn({}, { ...withNotes(), typeorm: { synchronize: true, logger } });
+    site.dataSource.setOptions({ logging: true });
     await expect(site.createUser()).rejects.toThrow();
     await site.dataSource.manager.insert(Note, { text: 'a note of the host', author: site.user });
     expect(lines.join()).toContain('a note of the host');

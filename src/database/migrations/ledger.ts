@@ -1,3 +1,4 @@
+import { misreadError } from '../connection-checks';
 import type { Schema } from './schema';
 
 /** The record of our migrations. Their names are our own constants, so they can stand in SQL as they are. */
@@ -16,6 +17,10 @@ export class MigrationLedger {
       gatehouse_migration: string;
       finished: unknown;
     }[];
+    // MySQL has no literal of a flag's type, so only a real column shows how the driver reads one.
+    if (rows.some(({ finished }) => !['boolean', 'number'].includes(typeof finished))) {
+      throw misreadError(this.schema.engine);
+    }
     return new Map(rows.map((row) => [row.gatehouse_migration, row.finished ? 'finished' : 'started']));
   }
 

@@ -1,6 +1,6 @@
 import type { QueryRunner } from 'typeorm';
 import type { TableKey } from '../../options/tables.options';
-import { type Engine, engineOf } from '../engine';
+import { type Engine, dataSourceOf, engineOf } from '../engine';
 import { type Tables, tablesOf } from '../tables';
 
 /** SQL column types by purpose. Released migrations are made of these, so a type here never changes. */
@@ -55,8 +55,7 @@ export class Schema {
   readonly types: ColumnTypes;
 
   constructor(readonly runner: QueryRunner) {
-    // eslint-disable-next-line @typescript-eslint/no-deprecated -- TypeORM 0.3 has no `dataSource` here
-    const dataSource = runner.connection;
+    const dataSource = dataSourceOf(runner);
     this.engine = engineOf(dataSource);
     this.tables = tablesOf(dataSource);
     this.types = TYPES[this.engine];

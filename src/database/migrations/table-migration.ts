@@ -1,5 +1,6 @@
 import type { MigrationInterface, QueryRunner } from 'typeorm';
 import type { TableKey } from '../../options/tables.options';
+import { chooseSchema, markAsMade } from '../search-path';
 import { MigrationLedger } from './ledger';
 import { type ColumnTypes, Schema, type TableShape } from './schema';
 
@@ -13,9 +14,11 @@ export abstract class TableMigration implements MigrationInterface {
   protected abstract tables(types: ColumnTypes): TableShapes;
 
   async up(runner: QueryRunner): Promise<void> {
+    await chooseSchema(runner);
     const schema = new Schema(runner);
     const ledger = new MigrationLedger(schema);
-    const state = (await ledger.read()).get(this.name);
+    const records = await ledger.read();
+    const state = records.get(this.name);
     if (state === 'finished') return;
     const shapes = this.shapes(schema);
     // After an interrupted run, the tables that exist are our own.
@@ -24,12 +27,14 @@ export abstract class TableMigration implements MigrationInterface {
       for (const [key] of shapes) if ((await schema.columnsOf(key)).length > 0) taken.push(key);
       if (taken.length > 0) throw schema.foreignTableError(taken);
       await ledger.start(this.name);
+      if (records.size === 0) await markAsMade(runner);
     }
     for (const [key, shape] of shapes) await schema.create(key, shape);
     await ledger.finish(this.name);
   }
 
   async down(runner: QueryRunner): Promise<void> {
+    await chooseSchema(runner);
     const schema = new Schema(runner);
     const ledger = new MigrationLedger(schema);
     if (!(await ledger.read()).has(this.name)) return;
