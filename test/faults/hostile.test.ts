@@ -132,6 +132,6 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
       expect(to + subject).not.toMatch(/\p{Cc}/u);
       expect(html).not.toContain(MARKUP);
     }
-    expect(site.logs).toEqual([]);
+    expect(site.logs).toEqual([expect.stringContaining('A request from an unnamed origin was refused as cross-site')]);
   });
 });
