@@ -28,6 +28,7 @@ export class PasswordController {
     access: 'public',
     blocking: true,
     replies: ['reset_requested', 'reset_requested_emailmessage_suppressed'],
+    errors: ['email_invalid'],
   })
   async requestReset(@CheckedBody(EmailDto) body: EmailDto, @CurrentClient() client: AuthClient): Promise<Reply> {
     await this.accounts.requestReset(body.email, client);

@@ -48,7 +48,12 @@ export class RegistrationController {
     return this.replies.of('account_activated', client);
   }
 
-  @Endpoint('resend-activation', { access: 'public', blocking: true, replies: ['activation_sent'] })
+  @Endpoint('resend-activation', {
+    access: 'public',
+    blocking: true,
+    replies: ['activation_sent'],
+    errors: ['email_invalid'],
+  })
   async resendActivation(@CheckedBody(EmailDto) body: EmailDto, @CurrentClient() client: AuthClient): Promise<Reply> {
     await this.accounts.resendActivation(body.email, client);
     return this.replies.of('activation_sent', client);

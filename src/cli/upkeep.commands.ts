@@ -61,7 +61,7 @@ export async function unblock(terminal: Terminal, flags: HostFlags, given: strin
     ? withServices(
         terminal,
         flags,
-        (services) => unblockAccount(services, email),
+        (services) => unblockAccount(services, given),
         terminal.streams.env.GATEHOUSE_SITE_KEY,
       )
     : withServices(terminal, flags, ({ app }) => app.get(BlockService).unblock(ip)));

@@ -6,9 +6,9 @@ export const RIGHT_TO_LEFT_SCRIPTS = ['Arab', 'Hebr', 'Thaa', 'Nkoo', 'Syrc', 'A
 const RIGHT_TO_LEFT = new RegExp(RIGHT_TO_LEFT_SCRIPTS.map((script) => `\\p{Script=${script}}`).join('|'), 'u');
 /** With these, a value could end its isolation or turn the words after it round. */
 const DIRECTION_CONTROLS = /[\u202a-\u202e\u2066-\u2069]/g;
-/** A link, which may be put together from several values, or a key. */
-const COPIED = /(?:https?:\/\/|\{link\}|\{siteUrl\})[!-~]*|\{key\}/;
-const VALUE = new RegExp(`(${COPIED.source}|\\{\\w+\\})`);
+/** It may be put together from several values. */
+const LINK = /(?:https?:\/\/|\{link\}|\{siteUrl\})[!-~]*/;
+const VALUE = new RegExp(`(${LINK.source}|\\{\\w+\\})`);
 const ISOLATE = { ltr: '\u2066', rtl: '\u2067', end: '\u2069' };
 
 /** One message, for plain text and for markup. */
@@ -27,7 +27,7 @@ export const isolatedHtml = (value: string): Html => html`<span dir="${direction
 
 /**
  * Fills a message. Where it has right-to-left text, each value is isolated, or `123.ali@example.org` would read
- * `ali@example.org.123`. In plain text that takes invisible characters, so links and keys, which get copied, go without.
+ * `ali@example.org.123`. In plain text that takes invisible characters, which would break a link, so links go without.
  */
 export function phrase(template: string, params: MessageParams): Phrase {
   const isMixed = RIGHT_TO_LEFT.test(fill(template, params));
@@ -35,7 +35,7 @@ export function phrase(template: string, params: MessageParams): Phrase {
     const isValue = index % 2 === 1;
     const text = isValue ? fill(part, params).replace(DIRECTION_CONTROLS, '') : part;
     if (!isValue || !isMixed || !text) return { text, markup: text };
-    return { text: COPIED.test(part) ? text : isolatedText(text), markup: isolatedHtml(text) };
+    return { text: LINK.test(part) ? text : isolatedText(text), markup: isolatedHtml(text) };
   });
   return { text: parts.map(({ text }) => text).join(''), html: html`${parts.map(({ markup }) => markup)}` };
 }

@@ -1,6 +1,7 @@
 import type { AuditOptions, EmailOptions, KeysOptions, RegistrationOptions, TwoFactorOptions } from './account.options';
 import type { BlockingOptions, ThrottleOptions } from './blocking.options';
 import type { CaptchaOptions } from './captcha.options';
+import type { OrText } from './environment-text';
 import type { MailOptions } from './mail.options';
 import type { PagesOptions } from './pages.options';
 import type { PasswordOptions } from './password.options';
@@ -21,7 +22,7 @@ export interface AuthStructureOptions {
   /** A class-validator class: the extra fields that users may set and see. */
   profile?: ProfileClass;
   /** Whether to run our migrations at start-up. Default true. */
-  migrate?: boolean;
+  migrate?: OrText<boolean>;
 }
 
 /** The options that a `forRootAsync` factory returns. */
@@ -35,7 +36,7 @@ export interface AuthRuntimeOptions {
   keys?: KeysOptions;
   blocking?: BlockingOptions;
   captcha?: CaptchaOptions;
-  throttle?: ThrottleOptions | false;
+  throttle?: ThrottleOptions | OrText<boolean>;
   mail?: MailOptions;
   /** Overrides and extra languages: text by language tag, then by code. */
   messages?: Record<string, Record<string, string>>;
@@ -45,9 +46,9 @@ export interface AuthRuntimeOptions {
   /** PHPAuth-format settings, underneath the other options. */
   settings?: SettingsOptions;
   /** Default true. When false no timer runs: call `MailService.flush()` and `CleanupService.deleteExpired()`. */
-  background?: boolean;
+  background?: OrText<boolean>;
   /** Whether to run our migrations at start-up. Default true. */
-  migrate?: boolean;
+  migrate?: OrText<boolean>;
 }
 
 export interface AuthOptions extends AuthStructureOptions, AuthRuntimeOptions {}

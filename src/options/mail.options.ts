@@ -1,4 +1,5 @@
-import { type Rule, callback, flag, group, isRecord, optional, refine, rule, withDefault } from './rules';
+import type { OrText } from './environment-text';
+import { type Place, type Rule, callback, flag, group, isRecord, optional, refine, rule, withDefault } from './rules';
 
 export const MAIL_KINDS = [
   'activation',
@@ -62,13 +63,13 @@ export interface MailOptions {
   send?: (message: MailMessage) => unknown;
   templates?: Partial<Record<MailKind, MailTemplate>>;
   /** Send no mail (`true`), or no activation or reset mail. Service calls then return the key. */
-  suppress?: boolean | { activation?: boolean; reset?: boolean };
+  suppress?: OrText<boolean> | { activation?: OrText<boolean>; reset?: OrText<boolean> };
   /** Log each delivery and the server's answer, never the content. Default false. */
-  debug?: boolean;
+  debug?: OrText<boolean>;
   /** Print the key beside the link, for pages that ask for it. Page URLs may then lack `{key}`. Default false. */
-  showKey?: boolean;
+  showKey?: OrText<boolean>;
   /** Tell users of a login from a browser that has not logged in before. Default false. */
-  notifyNewDevice?: boolean;
+  notifyNewDevice?: OrText<boolean>;
   /** Writes the times in mail. Default: the language's own form, in `site.timezone`. */
   formatTime?: (time: Date, language: string, timezone: string) => string;
 }
@@ -97,8 +98,10 @@ const transport = refine(transportForm, (given) => {
 });
 
 const suppressedKinds = group({ activation: withDefault(flag, false), reset: withDefault(flag, false) });
-const suppress: Rule<boolean | { activation: boolean; reset: boolean }> = (value, place) =>
-  typeof value === 'boolean' ? value : suppressedKinds(value, place);
+const suppress: Rule<boolean | { activation: boolean; reset: boolean }> = Object.assign(
+  (value: unknown, place: Place) => (typeof value === 'boolean' ? value : suppressedKinds(value, place)),
+  { fields: suppressedKinds.fields },
+);
 
 const template = optional(callback<MailTemplate>());
 const templates = Object.fromEntries(MAIL_KINDS.map((kind) => [kind, template])) as Record<MailKind, typeof template>;
