@@ -48,8 +48,7 @@ function* findings({ hashes, changes }: ImportReport): Generator<string> {
       'They can choose a password through a reset.'
     );
   }
-  if (due > 0)
-    yield `${counted(due, 'change')} made in PHP since the last import will not hold here until you run --sync.`;
+  if (due > 0) yield `Run the import with --sync to carry over ${counted(due, 'change')} made in PHP.`;
   if (unsettled > 0) yield `${counted(unsettled, 'change')} in the report cannot be carried over. Settle each by hand.`;
 }
 

@@ -61,7 +61,7 @@ export function describeSync(engine) {
       expect(await run()).toMatchObject({
         code: 0,
         changed: changes.map((change) => `${change} due`),
-        err: expect.stringMatching(/warning: 7 changes .* --sync/),
+        err: expect.stringMatching(/warning: .* --sync to carry over 7 changes/),
       });
       await source.add({
         users: [user(8, { email: user(4).email }), user(9, { email: user(2).email })],

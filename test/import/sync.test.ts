@@ -73,6 +73,14 @@ describe('a sync', () => {
     expect(await target.query('SELECT * FROM auth_second_factors')).toEqual([]);
   });
 
+  it('gives an address to one of two users who took it, in whichever batches they are', async () => {
+    const { source, run } = await importedSite({ users: people(30) });
+    await source.query(`UPDATE phpauth_users SET email = 'new@example.org' WHERE id IN (1, 2, 30)`);
+    await source.query(`UPDATE phpauth_users SET ${NEW_HASH}`);
+    const moves = (await run('--sync')).changed.filter((line) => line.includes('address'));
+    expect(moves).toEqual(['1 address synced', '2 address email_taken', '30 address email_taken']);
+  });
+
   it('corrects an address with --charset, and does not garble it again without', async () => {
     const { target, run } = await importedSite({ users: [user(1, { email: 'josÃ©@example.org' })] });
     expect((await run('--sync', '--charset', 'latin1')).changed).toEqual(['1 address synced']);

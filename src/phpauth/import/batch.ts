@@ -24,7 +24,7 @@ export interface TargetUser {
 export class Batch {
   constructor(
     private readonly connection?: { db: Db; database: Database; present: ReadonlySet<TableKey> },
-    private readonly writes = false,
+    readonly writes = false,
   ) {}
 
   /** The end of a SELECT of users that makes the app's flows on them wait for this batch. */
@@ -53,18 +53,14 @@ export class Batch {
 
   /** Inserts the rows, and their entries in the ledger. */
   async add(table: TableKey, items: { entry: string; row: NewRow }[]): Promise<void> {
-    await this.insert(
-      table,
-      items.map(({ row }) => row),
-    );
+    const rows = items.map(({ row }) => row);
+    await this.insert(table, rows);
     await this.record(items.map(({ entry }) => entry));
   }
 
   record(entries: string[]): Promise<void> {
-    return this.insert(
-      'imports',
-      entries.map((entry) => ({ entry })),
-    );
+    const rows = entries.map((entry) => ({ entry }));
+    return this.insert('imports', rows);
   }
 
   async updateUser(id: number, values: NewRow): Promise<void> {

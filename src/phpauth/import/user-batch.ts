@@ -3,10 +3,10 @@ import type { UserStatus } from '../../users/user.entity';
 import type { ChangeList } from '../sync/changes';
 import { statusAfter } from '../sync/judge';
 import { entryOfMarks, marksOf } from '../sync/marks';
+import type { Batch, NewRow, TargetUser } from './batch';
 import type { CredentialOrReason } from './credentials';
 import { entryOf } from './ledger';
 import type { Outcome, Part } from './report';
-import type { Batch, NewRow, TargetUser } from './batch';
 import type { SourceUser } from './user-rows';
 
 export type Settled = [part: Part, id: number, outcome: Outcome];
@@ -63,7 +63,8 @@ async function addUsers(batch: Batch, users: SourceUser[], { now, site, changes 
   const holders = (await batch.users('email', emails)).filter(({ id }) => !changes.synced(id, 'deletion', 'address'));
   const byEmail = new Map(holders.map((user) => [user.email, user]));
   const owners = new Map<number, Owner>();
-  const [added, marks] = [[] as { entry: string; row: NewRow }[], [] as string[]];
+  const added = [];
+  const marks = [];
   for (const user of users) {
     const { id, email, status, createdAt = now } = user;
     const [entry, sameId] = [entryOf.user(id), byId.get(id)];
@@ -81,7 +82,7 @@ async function addUsers(batch: Batch, users: SourceUser[], { now, site, changes 
   return owners;
 }
 
-/** Leaves out the users whose new password, or for a key new address, a sync has carried over: it may be the newer. */
+/** A session or key may be older than a password, and a key older than an address, that a sync has carried over. */
 async function withoutOvertaken(batch: Batch, part: Belongings['part'], ids: number[], { changes }: Run) {
   if (part === 'sessions') return ids.filter((id) => !changes.synced(id, 'password'));
   const moved = await batch.recorded(ids.map(entryOf.moved));
@@ -99,14 +100,8 @@ async function addBelongings(
   const recorded = await batch.recorded(live.map(({ entry }) => entry));
   // PHPAuth made these after an earlier run. It cannot know of a new password or a "log out everywhere" here.
   const late = live.filter(({ entry, userId }) => !recorded.has(entry) && owners.get(userId)?.isNew === false);
-  const untouched = await batch.untouched(
-    await withoutOvertaken(
-      batch,
-      part,
-      late.map(({ userId }) => userId),
-      run,
-    ),
-  );
+  const lateOwners = late.map(({ userId }) => userId);
+  const untouched = await batch.untouched(await withoutOvertaken(batch, part, lateOwners, run));
 
   const added = live.filter(({ id, entry, userId, objection }) => {
     const judge = (): Outcome => {

@@ -1,7 +1,7 @@
 import type { TableKey } from '../../options/tables.options';
 import type { Batch } from '../import/batch';
 import { entryOf } from '../import/ledger';
-import type { Fates } from './changes';
+import type { Fate, Fates } from './changes';
 import { statusAfter } from './judge';
 import { ourMark } from './marks';
 import type { TheirUser } from './origin';
@@ -26,8 +26,8 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
     user.email = theirs.email;
     await batch.updateUser(user.id, { email: user.email });
     await end(batch, user, 'keys');
-    await batch.remove('imports', 'entry', [entryOf.moved(user.id)]);
-    await batch.record([entryOf.moved(user.id)]);
+    const moved = [entryOf.moved(user.id)];
+    if ((await batch.recorded(moved)).size === 0) await batch.record(moved);
   }
   if (fates.get('status') === 'synced') {
     user.status = statusAfter(theirs.status, user.status);
@@ -38,14 +38,14 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
   return user;
 }
 
-/** Answers false if a row of the app's stands in the way. The user is then disabled, and a later run tries again. */
-export async function carryDeletion(batch: Batch, user: OurUser): Promise<boolean> {
+/** If a row of the app's stands in the way, the user is disabled, and a later run tries again. */
+export async function carryDeletion(batch: Batch, user: OurUser): Promise<Fate> {
   if (await batch.deleteUser(user.id)) {
     await replaceMarks(batch, [[user, undefined]]);
-    return true;
+    return 'synced';
   }
   await batch.updateUser(user.id, { status: 'disabled' });
   await end(batch, user, 'sessions', 'keys');
   await replaceMarks(batch, [[user, user.marks && { ...user.marks, ours: ourMark({ ...user, status: 'disabled' }) }]]);
-  return false;
+  return 'referenced';
 }

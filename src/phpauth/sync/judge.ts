@@ -14,7 +14,7 @@ export const statusAfter = (theirs: UserStatus, ours: UserStatus): UserStatus =>
 function differences(theirs: TheirUser, ours: OurUser) {
   const differs = {
     password: theirs.hash !== ours.hash,
-    // A stored address may be in a form that is no longer the canonical one.
+    // An older account's address may have been stored with an invisible character.
     address: theirs.email !== ours.email && theirs.email !== canonicalEmail(ours.email),
     status: statusAfter(theirs.status, ours.status) !== ours.status,
   };
@@ -61,7 +61,7 @@ export class Judge {
     return fates;
   }
 
-  /** The marks to keep once `fates` have made `after` of `before`. What is not settled keeps its mark, to be found again. */
+  /** The marks for a user who has become `after`. A change that is left open keeps its mark, to be found again. */
   marksAfter(theirs: TheirUser, before: OurUser, after: OurUser, fates: Fates): Marks | undefined {
     if (!this.isSamePerson(theirs, before)) return before.marks;
     const next = marksOf(this.site, theirs, after);

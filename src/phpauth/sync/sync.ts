@@ -15,7 +15,7 @@ import {
   replaceMarks,
 } from './our-users';
 
-/** Few enough for the app's requests to wait for their locks. */
+/** Few, since the app's requests for these users wait until the commit. */
 const CARRIED_TOGETHER = 25;
 const [DELETABLE_USERS, DELETABLE_SHARE] = [10, 0.1];
 
@@ -65,9 +65,9 @@ export class Sync {
     for await (const ids of this.target.userIds()) {
       const users = await this.target.read((batch) => ourUsers(batch, ids));
       if (users.length === 0) continue;
-      const weigh = await this.scalesFor(users.map(({ id }) => id));
+      const compare = await this.comparerFor(users.map(({ id }) => id));
       const marks: [OurUser, Marks | undefined][] = [];
-      for (const found of await this.target.read((batch) => weigh(batch, users))) {
+      for (const found of await this.target.read((batch) => compare(batch, users))) {
         const { ours, theirs, same, fates } = found;
         if (same) recognised++;
         if (this.options.sync && isDue(found)) this.due[theirs ? 'changed' : 'deleted'].push(ours.id);
@@ -87,9 +87,9 @@ export class Sync {
     for (const list of [deleted, changed]) {
       for (let start = 0; start < list.length; start += CARRIED_TOGETHER) {
         const ids = list.slice(start, start + CARRIED_TOGETHER);
-        const weigh = await this.scalesFor(ids);
+        const compare = await this.comparerFor(ids);
         // Judged again under the lock, since the app may have changed a user since the survey.
-        const work = async (batch: Batch) => this.settle(batch, await weigh(batch, await ourUsers(batch, ids, true)));
+        const work = async (batch: Batch) => this.settle(batch, await compare(batch, await ourUsers(batch, ids, true)));
         for (const { ours, fates } of await this.target.batch(work)) this.changes.record(ours.id, fates);
         onUsers((done += ids.length), deleted.length + changed.length);
       }
@@ -113,7 +113,7 @@ export class Sync {
   }
 
   /** Reads the old site now, since work in a transaction may wait for nothing else. */
-  private async scalesFor(ids: number[]) {
+  private async comparerFor(ids: number[]) {
     const theirUsers = new Map((await this.origin.users(ids)).map((user) => [user.id, user]));
     const isDropped = await (this.dropped ??= this.origin.dropped());
     return async (batch: Batch, users: OurUser[]): Promise<Case[]> => {
@@ -132,18 +132,15 @@ export class Sync {
 
   private async settle(batch: Batch, cases: Case[]): Promise<Case[]> {
     const wanted = cases.flatMap(({ same, fates }) => (same && fates.get('address') === 'due' ? [same.email] : []));
-    const holders = (await batch.users('email', wanted)).filter(
-      ({ id }) => !this.changes.synced(id, 'deletion', 'address'),
-    );
-    const taken = new Set(holders.map(({ email }) => email));
+    const isFreed = (id: number) => !batch.writes && this.changes.synced(id, 'deletion', 'address');
+    const taken = new Set((await batch.users('email', wanted)).flatMap(({ id, email }) => (isFreed(id) ? [] : email)));
     for (const { ours, same, fates, ended } of cases) {
       if (same && fates.get('address') === 'due') {
         if (taken.has(same.email)) fates.set('address', 'email_taken');
         taken.add(same.email);
       }
       for (const [change, fate] of fates) if (fate === 'due') fates.set(change, 'synced');
-      if (fates.get('deletion') === 'synced' && !(await carryDeletion(batch, ours)))
-        fates.set('deletion', 'referenced');
+      if (fates.get('deletion') === 'synced') fates.set('deletion', await carryDeletion(batch, ours));
       if (!same) continue;
       await endCredentials(batch, ended);
       const after = await carryOver(batch, same, ours, fates);
