@@ -18,7 +18,7 @@ import { authEntities } from './entities';
 import { describeRoutes } from './openapi/describe-routes';
 import { AUTH_CONFIG, type AuthConfig, checkOptions, mergeAsyncOptions, readStructure } from './options/auth.config';
 import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './options/auth.options';
-import { packageFolder } from './options/package-files';
+import { requireWholePackage } from './options/package-files';
 import { optionWarnings } from './options/warnings';
 import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './pages/pages.providers';
 import { withSettings } from './phpauth/settings/with-settings';
@@ -62,7 +62,7 @@ export class AuthModule implements NestModule {
 
 function build(structureOptions: AuthStructureOptions, { imports = [], ...source }: OptionsSource): DynamicModule {
   // A missing file must stop start-up, and not some later request.
-  packageFolder();
+  requireWholePackage();
   const { routes, tables, dataSource, migrate } = readStructure(structureOptions);
   nameAuthTables(tables);
   setMigrateBeforeHostMigrations(migrate);

@@ -1,7 +1,14 @@
 import { cpSync, existsSync, readFileSync, realpathSync, rmSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { basename, join, resolve } from 'node:path';
-import { COPY_FOLDER, NAME, RUNTIME_FILES, RUNTIME_PACKAGES, packageFolder } from '../options/package-files';
+import {
+  COPY_FOLDER,
+  NAME,
+  RUNTIME_FILES,
+  RUNTIME_PACKAGES,
+  packageFolder,
+  requireWholePackage,
+} from '../options/package-files';
 import { CommandError, EXIT } from './command.error';
 import type { Terminal } from './terminal';
 
@@ -68,6 +75,7 @@ export function copyFiles(terminal: Terminal, bundleFolder: string): number {
   if (!statSync(bundleFolder, { throwIfNoEntry: false })?.isDirectory()) {
     throw new CommandError('usage', `There is no folder ${resolve(bundleFolder)}. Give the one that holds the bundle.`);
   }
+  requireWholePackage();
   const [source, folder] = [packageFolder(), resolve(bundleFolder, COPY_FOLDER)];
   // An earlier copy has our manifest and, unlike a checkout or an install, none of our code.
   const isCopy = () =>

@@ -21,6 +21,7 @@ export const RUNTIME_PACKAGES = [
   '@node-rs/argon2',
   'bcrypt',
   'disposable-email-domains-js',
+  'entities',
   'otpauth',
   'uqr',
   'zxcvbn',
@@ -46,8 +47,7 @@ function* candidates(): Generator<string | undefined> {
   for (const place of places) yield attempt(() => place && dirname(requireFrom(place).resolve(`${NAME}/package.json`)));
 }
 
-function faultOf(folder: string, version: unknown): string | undefined {
-  if (version !== VERSION) return `${folder} is of version ${String(version)}, and the running code of ${VERSION}`;
+function missingFrom(folder: string): string | undefined {
   const load = requireFrom(folder);
   const missing =
     RUNTIME_FILES.find((file) => !existsSync(join(folder, file))) ??
@@ -55,27 +55,48 @@ function faultOf(folder: string, version: unknown): string | undefined {
   return missing && `${missing} is missing from ${folder}`;
 }
 
-function findFolder(): string {
-  const faults = [];
+interface Found {
+  folder?: string;
+  fault?: string;
+}
+
+/** The first folder that is whole, or else the first of our version. */
+function search(): Found {
+  const faulty: Found[] = [];
   for (const folder of candidates()) {
     const manifest = attempt(
       () => folder && (JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8')) as Record<string, unknown>),
     );
     if (!folder || !manifest || manifest.name !== NAME) continue;
-    const fault = faultOf(folder, manifest.version);
-    if (!fault) return folder;
-    faults.push(fault);
+    const found =
+      manifest.version === VERSION
+        ? { folder, fault: missingFrom(folder) }
+        : { fault: `${folder} is of version ${String(manifest.version)}, and the running code of ${VERSION}` };
+    if (!found.fault) return found;
+    faulty.push(found);
   }
-  throw new Error(
-    `Gatehouse cannot find its files: ${faults[0] ?? `there is no folder ${COPY_FOLDER} beside the app`}. If the app is ` +
-      "bundled, run `npx gatehouse copy-files FOLDER` with the bundle's folder after each build, and deploy the two together.",
+  return (
+    faulty.find(({ folder }) => folder) ?? faulty[0] ?? { fault: `there is no folder ${COPY_FOLDER} beside the app` }
   );
 }
 
-let found: string | undefined;
+let found: Found | undefined;
 
-/** The folder of this package. It throws, with advice, unless everything that will be needed is there. */
-export const packageFolder = (): string => (found ??= findFolder());
+/** Throws, with advice, unless everything that may be needed later is there. */
+export function requireWholePackage(): void {
+  const { fault } = (found ??= search());
+  if (!fault) return;
+  throw new Error(
+    `Gatehouse cannot find its files: ${fault}. If the app is bundled, run \`npx gatehouse copy-files FOLDER\` with ` +
+      "the bundle's folder after each build, and deploy the two together.",
+  );
+}
+
+export function packageFolder(): string {
+  const { folder = '' } = (found ??= search());
+  if (!folder) requireWholePackage();
+  return folder;
+}
 
 /** The path of a file that ships with this package, such as `assets/pages/base.css`. */
 export const packageFile = (path: string): string => join(packageFolder(), path);

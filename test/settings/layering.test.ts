@@ -4,6 +4,7 @@ import { checkOptions } from '../../src/options/auth.config';
 import { DEFAULTS } from '../../src/phpauth/settings/setting-names';
 import { withSettings } from '../../src/phpauth/settings/with-settings';
 import { SITE } from '../support/app';
+import { startApp } from '../support/app';
 import { BASICS, load, loadFrom, problemsOf } from './support';
 
 const SAMPLE_KEYS = ['fghuior.)/!/jdUkd8s2!7HVHG7777ghg', 'fghuior.)/%dgdhjUyhdbv7867HVHG7777ghg'];
@@ -247,4 +248,14 @@ it.each([
 it('has every setting in the docs', () => {
   const docs = readFileSync(new URL('../../docs/phpauth.md', import.meta.url), 'utf8');
   expect(Object.keys(DEFAULTS).filter((name) => !docs.includes(`\`${name}\``))).toEqual([]);
+});
+
+it('takes a cost as chosen only if a setting gives one, so that a missing row weakens no hash', async () => {
+  const passwordOf = async (bcrypt_cost) => (await loadFrom(fromValues({ bcrypt_cost }))).config.password;
+  expect(await passwordOf(undefined)).toMatchObject({ cost: 10, chosenByHost: false });
+  expect(await passwordOf('10')).toMatchObject({ cost: 10, chosenByHost: true });
+});
+
+it('takes empty text for no settings', async () => {
+  expect((await startApp({ settings: '' })).logs).toEqual([]);
 });

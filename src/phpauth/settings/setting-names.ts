@@ -1,6 +1,7 @@
 /**
  * Every setting, with what a missing row stands for: PHPAuth's default, or with `null` that of the option.
  * The two pages and the least password length have `null` on purpose. Our pages exist, and our length is safer.
+ * So has the cost: it is 10 either way, and only one that the site chose may weaken a hash.
  */
 export const DEFAULTS = {
   site_name: null,
@@ -25,7 +26,7 @@ export const DEFAULTS = {
   cookie_renew: '+5 minutes',
   allow_concurrent_sessions: '0',
   uses_session: '0',
-  bcrypt_cost: '10',
+  bcrypt_cost: null,
   password_min_score: '3',
   verify_password_min_length: null,
   verify_email_min_length: '5',

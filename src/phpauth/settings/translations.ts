@@ -1,9 +1,9 @@
-import { decodeHTMLStrict } from 'entities/decode';
 import { ENGLISH, bundledCatalog } from '../../errors/catalog';
 import { html } from '../../html/html';
 import { BUNDLED_LANGUAGES, nearestLanguage } from '../../options/language-tag';
 import type { MailContext, MailTemplate } from '../../options/mail.options';
 import { isRecord } from '../../options/rules';
+import { loadLazily } from '../../options/package-files';
 import { type Dictionary, languageNamed } from './dictionaries';
 import { quoted } from './settings';
 import type { Underlay } from './underlay';
@@ -20,9 +20,11 @@ const WITH_VALUE: ReadonlyMap<string, [code: string, placeholder: string]> = new
 
 const MAIL_BODY = /^email_(activation|reset)_(alt)?body$/;
 
+const entities = () => loadLazily('entities/decode') as typeof import('entities/decode');
+
 /** PHPAuth's texts are written for a web page, with `&eacute;`. Ours are plain text, but for a mail's HTML body. */
 const plainText = (key: string, text: string) =>
-  /^email_(activation|reset)_body$/.test(key) ? text : decodeHTMLStrict(text);
+  /^email_(activation|reset)_body$/.test(key) ? text : entities().decodeHTMLStrict(text);
 
 /** PHP's `sprintf`, for `%s`, `%d`, `%1$s` and `%%`. Answers `undefined` if a placeholder has no value. */
 function sprintf(format: string, valueAt: (position: number) => string | undefined): string | undefined {

@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { isBlank } from '../../options/environment-text';
 import { applySettings } from './apply-settings';
 
 /** Takes the host's options, unchecked, and answers them with PHPAuth's settings laid underneath. */
@@ -7,6 +8,6 @@ export async function withSettings(
   dataSource: DataSource,
   warn: (warning: string) => void,
 ): Promise<object> {
-  if (!('settings' in options) || options.settings == null) return options;
+  if (!('settings' in options) || options.settings == null || isBlank(options.settings)) return options;
   return applySettings(options, dataSource, warn);
 }
