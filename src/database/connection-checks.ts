@@ -4,7 +4,7 @@ import { type Engine, dataSourceOf, engineOf } from './engine';
 // These try what the connection does, since a URL, `extra`, a driver's version and the server all have a say in it.
 
 const MISREADING: Record<Engine, string> = {
-  postgres: "pg's type parsers for text, boolean and int4",
+  postgres: "pg's binary option and its type parsers for text, boolean and integers",
   mysql: "mysql2's typeCast, rowsAsArray and nestTables",
   sqlite: "better-sqlite3's defaultSafeIntegers()",
 };
@@ -16,6 +16,8 @@ const SETTINGS: Record<Engine, string> = {
     "SELECT * FROM (SELECT 'foreign_keys' AS name, foreign_keys AS value FROM pragma_foreign_keys " +
     "UNION SELECT 'query_only', query_only FROM pragma_query_only) WHERE name IN",
 };
+
+const SAMPLE_TIME = 1_797_638_400_200;
 
 const NO_CASCADE = "a deleted user's sessions and secrets would stay";
 const NO_COMMIT = 'writes would be left uncommitted';
@@ -71,12 +73,20 @@ export async function checkEscaping(runner: QueryRunner): Promise<void> {
   );
 }
 
+async function readsRight(runner: QueryRunner, engine: Engine): Promise<boolean> {
+  const sql = `SELECT 'a' AS word, 1 AS one, FALSE AS flag, ${SAMPLE_TIME} AS moment`;
+  // pg's `binary` applies only to a query with parameters.
+  const rows: unknown = await (engine === 'postgres' ? runner.query(`${sql} WHERE $1`, [true]) : runner.query(sql));
+  const [row] = rows as Record<string, unknown>[];
+  if (row?.word !== 'a' || Number(row.moment) !== SAMPLE_TIME) return false;
+  // To MySQL, these two literals are 64-bit numbers, which its driver may rightly answer as text.
+  return engine === 'mysql' || (row.one === 1 && !row.flag);
+}
+
 /** Throws, and says what to change, if our queries would do the wrong thing on this connection. */
 export async function checkConnection(runner: QueryRunner): Promise<void> {
   const engine = engineOf(dataSourceOf(runner));
-  const [row] = (await runner.query("SELECT 'a' AS word, 1 AS one, FALSE AS flag")) as Record<string, unknown>[];
-  // To MySQL, both literals are 64-bit numbers, which its driver may rightly answer as text.
-  if (row?.word !== 'a' || (engine !== 'mysql' && (row.one !== 1 || row.flag))) throw misreadError(engine);
+  if (!(await readsRight(runner, engine))) throw misreadError(engine);
 
   const settings = await settingsOf(runner, Object.keys(UNSAFE[engine]));
   for (const [name, [unsafe, safe, harm]] of Object.entries(UNSAFE[engine])) {

@@ -41,15 +41,11 @@ export async function tellStory(site) {
   );
   expect((await client.get('me')).status).toBe(401);
 
-  // Two mails that wait together, and so need ids of their own.
-  const others = ['a', 'b'].map((name) => site.post('register', { email: `${name}@example.org`, password: PASSWORD }));
-  expect((await Promise.all(others)).map(({ status }) => status)).toEqual([201, 201]);
-  expect(await site.mails('activation')).toHaveLength(3);
-  const { id } = await site.accounts.create({ email: 'c@example.org', metadata });
+  const { id } = await site.accounts.create({ email: 'bob@example.org', metadata });
   expect((await site.accounts.list()).items.at(-1)).toMatchObject({ id, metadata });
 
   await site.accounts.forceDelete(1);
-  expect((await site.accounts.list()).items).toHaveLength(3);
+  expect((await site.accounts.list()).items).toMatchObject([{ id }]);
   const { tables } = site.get(Database);
   expect(await site.database.query(`SELECT * FROM ${tables.secondFactors.sql}`)).toEqual([]);
 }

@@ -5,6 +5,7 @@ import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { migrate, pendingMigrations } from '../../src/database/migrate';
 import { settingsSuite } from '../database/settings-suite';
 import { subscribersSuite } from '../database/subscribers-suite';
+import { PASSWORD, startApp } from '../support/app';
 import { createDatabase, withDataSource } from '../support/database';
 
 /** Stands for a server that has these settings, which the tests may not change for everybody. */
@@ -40,7 +41,6 @@ describe('settings', () =>
       }),
       'no sql_mode': session("sql_mode = ''"),
       'strict sql_modes': session("sql_mode = 'ANSI,TRADITIONAL,ONLY_FULL_GROUP_BY,HIGH_NOT_PRECEDENCE'"),
-      NO_AUTO_VALUE_ON_ZERO: session("sql_mode = 'NO_AUTO_VALUE_ON_ZERO'"),
       NO_BACKSLASH_ESCAPES: session("sql_mode = 'NO_BACKSLASH_ESCAPES'"),
       'safe updates': session('sql_safe_updates = 1'),
       'another isolation level': session('SESSION TRANSACTION ISOLATION LEVEL SERIALIZABLE'),
@@ -66,6 +66,13 @@ describe('settings', () =>
   }));
 
 describe('subscribers', () => subscribersSuite('mysql'));
+
+it('gives each mail an id of its own under NO_AUTO_VALUE_ON_ZERO', async () => {
+  const typeorm = session("sql_mode = 'NO_AUTO_VALUE_ON_ZERO'");
+  const site = await startApp({ background: false }, { database: await createDatabase('mysql'), typeorm });
+  for (const email of ['a@example.org', 'b@example.org']) await site.post('register', { email, password: PASSWORD });
+  expect(await site.rows('outbox')).toMatchObject([{ id: '1' }, { id: '2' }]);
+});
 
 it("waits for version 0.1.0's migration lock, without the server's MD5()", async () => {
   const { options } = await createDatabase('mysql');

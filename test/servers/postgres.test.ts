@@ -32,6 +32,7 @@ describe('settings', () =>
     },
     refused: {
       'flags as text': [parsing(BOOL, String), 'type parsers'],
+      'binary results': [{ extra: { binary: true } }, 'binary option'],
       'integers as text': [parsing(INT4, String), 'type parsers'],
       'foreign keys off': [session('session_replication_role=replica'), 'session_replication_role is replica'],
     },
