@@ -2,7 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { nameAuthTables } from '../database/tables';
 import type { AuthOptions } from '../options/auth.options';
-import { loadLazily } from '../options/optional-peer';
+import { loadLazily } from '../options/package-files';
 import { isRecord } from '../options/rules';
 import type { TablesOptions } from '../options/tables.options';
 import { CommandError, messageOf } from './command.error';

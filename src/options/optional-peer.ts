@@ -1,7 +1,5 @@
 /* eslint-disable @typescript-eslint/no-require-imports -- see `optionalPeer` */
 
-export { loadLazily } from './package-files';
-
 type Peer = '@nestjs/swagger' | '@nestjs/websockets' | 'class-transformer';
 
 /**

@@ -1,5 +1,5 @@
 import { sameText } from '../crypto/tokens';
-import { loadLazily } from '../options/optional-peer';
+import { loadLazily } from '../options/package-files';
 import { MOST } from '../options/password.options';
 import type { Algorithm, StandardHash } from './algorithm';
 

@@ -64,7 +64,8 @@ export class FactorStore {
     const codes = Array.from({ length: RECOVERY_CODES }, newRecoveryCode);
     const rows = codes.map((code) => ({ userId, codeHash: hashToken(cleanCode(code)) }));
     await tx.manager.delete(RecoveryCode, { userId });
-    await tx.manager.insert(RecoveryCode, rows);
+    // One by one: TypeORM runs a host's hooks for several rows at once, and savepoints of theirs would collide.
+    for (const row of rows) await tx.manager.insert(RecoveryCode, row);
     return codes;
   }
 

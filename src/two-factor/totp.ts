@@ -1,4 +1,4 @@
-import { loadLazily } from '../options/optional-peer';
+import { loadLazily } from '../options/package-files';
 
 const PERIOD_MS = 30_000;
 const SECRET_BYTES = 20;

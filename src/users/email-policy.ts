@@ -2,7 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { isEmail } from 'class-validator';
 import { fieldError } from '../errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
-import { loadLazily } from '../options/optional-peer';
+import { loadLazily } from '../options/package-files';
 import { type EmailAddress, LONGEST_EMAIL, parseEmail } from './email-address';
 
 let disposable: ReadonlySet<string> | undefined;

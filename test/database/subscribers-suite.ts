@@ -121,6 +121,11 @@ export function subscribersSuite(engine) {
     expect(await site.stored()).toMatchObject({ users: 1 });
   });
 
+  it('works with a subscriber that opens a transaction at every insert', async () => {
+    const afterInsert = ({ manager }) => manager.transaction((inner) => inner.count(Note));
+    await tellStory(await start({ afterInsert }));
+  });
+
   it('works with a subscriber that does I/O in every hook', async () => {
     const slow = new Proxy({}, { get: (_, name) => (name === 'listenTo' ? undefined : () => pause(1)) });
     const site = await start(slow);

@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { gatehouse, optionsFile } from '../cli/gatehouse';
+import { gatehouse, importing, optionsFile } from '../cli/gatehouse';
+import { phpauthSite, user } from '../import/phpauth-site';
 import { EMAIL, PASSWORD } from '../support/app';
 import { createDatabase } from '../support/database';
 
@@ -26,4 +27,12 @@ it('works in the schema that --schema names, and in no other', async () => {
   }
   expect(await database.query('SELECT status FROM "Private Auth".auth_users')).toEqual([{ status: 'disabled' }]);
   expect(await database.query('SELECT status FROM public.auth_users')).toEqual([]);
+});
+
+it("a dry run of the import does not take a later schema's users for its own", async () => {
+  const [source, target] = [await phpauthSite('sqlite', { users: [user(1)] }), await createDatabase('postgres')];
+  expect((await importing(source, target)).users).toMatchObject({ imported: 1 });
+  await target.query('CREATE SCHEMA staging');
+  const staging = { url: `${target.url}?options=-csearch_path%3Dstaging,public` };
+  expect((await importing(source, staging, '--dry-run')).users).toMatchObject({ imported: 1, existing: 0 });
 });

@@ -1,4 +1,5 @@
 import type { DataSource, DataSourceOptions, QueryRunner } from 'typeorm';
+import { checkEscaping } from '../../database/connection-checks';
 import { type Engine, engineOf } from '../../database/engine';
 import { type Repair, type TextReading, repairFor } from '../settings/latin1';
 import type { Query } from './id-counter';
@@ -68,6 +69,7 @@ export class Source {
     const runner = dataSource.createQueryRunner();
     const source = new Source(dataSource, runner, text);
     try {
+      if (source.engine === 'mysql') await checkEscaping(runner);
       for (const statement of BEGIN[source.engine]) await source.query(statement);
       return await work(source);
     } finally {

@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { Database } from '../../database/database';
 import type { Db } from '../../database/db';
-import { migrate } from '../../database/migrate';
+import { migrate, pendingMigrations } from '../../database/migrate';
 import { MigrationLedger } from '../../database/migrations/ledger';
 import { Schema } from '../../database/migrations/schema';
 import type { TableKey } from '../../options/tables.options';
@@ -38,7 +38,8 @@ export class Target {
   /** Without a data source, it stands for a database that a dry run has not created. */
   static async open(dataSource: DataSource | undefined, dryRun: boolean): Promise<Target> {
     if (!dataSource) return new Target(undefined, new Set(), false);
-    if (!dryRun) await migrate(dataSource);
+    // Either checks the connection, and settles the schema.
+    await (dryRun ? pendingMigrations : migrate)(dataSource);
     return new Target(new Database(dataSource), await presentTables(dataSource), !dryRun);
   }
 
