@@ -22,10 +22,10 @@ export class RouteGuard implements CanActivate {
     const { request, response } = exchange;
     setHeader(response, 'Cache-Control', 'no-store');
     setHeader(response, 'Content-Language', this.messages.resolve(headerOf(request, 'accept-language')));
+    this.proxies.look(request);
     if (request.method === 'GET' || request.method === 'HEAD') return true;
     // Without a session too: another site must not log a visitor in to the attacker's account.
     if (this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
-    this.proxies.look(request);
     await this.throttle.count(context);
     await parseBody(request);
     return true;

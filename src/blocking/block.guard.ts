@@ -1,6 +1,7 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { clientOf } from '../http/auth-client';
 import { exchangeOf } from '../http/exchange';
+import { ProxyWatch } from '../http/proxy-watch';
 import { transportError } from '../http/transport-error';
 import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
@@ -12,12 +13,15 @@ export class BlockGuard implements CanActivate {
   /** @internal */
   constructor(
     private readonly blocks: BlockService,
+    private readonly proxies: ProxyWatch,
     private readonly messages: MessageService,
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
     const exchange = exchangeOf(context);
     if (!exchange) return false;
+    // No setting makes the platform trust a proxy for a socket.
+    if (!exchange.longLived) this.proxies.look(exchange.request);
     try {
       await this.blocks.admit(clientOf(exchange));
       return true;

@@ -46,6 +46,12 @@ describe.each(PLATFORMS)('on %s', (platform) => {
   });
 });
 
+it("BlockGuard on the host's own route notices an untrusted proxy too", async () => {
+  const site = await startApp({ routes: { api: false, pages: false } }, { trustProxy: false });
+  await site.post('/coupon');
+  expect(site.logs).toEqual([expect.stringContaining('trust proxy')]);
+});
+
 it("a mailed link works without Express's query parser", async () => {
   const site = await startApp({}, { platform: 'express', setup: (app) => app.set('query parser', false) });
   expect((await visitor(site.browser()).open('activate?key=abc')).input('key').value).toBe('abc');

@@ -251,7 +251,7 @@ it('has every setting in the docs', () => {
 });
 
 it('takes a cost as chosen only if a setting gives one, so that a missing row weakens no hash', async () => {
-  const passwordOf = async (bcrypt_cost) => (await load({ bcrypt_cost })).config.password;
+  const passwordOf = async (bcrypt_cost) => (await load({ bcrypt_cost })).password;
   expect(await passwordOf(undefined)).toMatchObject({ cost: 10, chosenByHost: false });
   expect(await passwordOf('10')).toMatchObject({ cost: 10, chosenByHost: true });
 });
