@@ -108,11 +108,14 @@ export class Batch {
     return rows;
   }
 
-  /** The lowest `count` values of a column that lie above one value, and not above another. */
-  async between<Row>(table: TableKey, column: string, range: readonly [unknown, unknown], count: number) {
+  /**
+   * The lowest `count` values of a column that lie above one value, and not above another if that is given.
+   * Give no far end: before it has statistics, PostgreSQL takes any closed range for small, and sorts all of it.
+   */
+  async between<Row>(table: TableKey, column: string, range: readonly [unknown, unknown?], count: number) {
     if (!this.connection?.present.has(table)) return [];
     const { db, database } = this.connection;
-    const rest = `${column} > ? AND ${column} <= ? ORDER BY ${column} LIMIT ${count}`;
+    const rest = `${column} > ?${range.length > 1 ? ` AND ${column} <= ?` : ''} ORDER BY ${column} LIMIT ${count}`;
     return db.rows<Row>(`SELECT ${column} FROM ${database.tables[table].sql} WHERE ${rest}`, [...range]);
   }
 

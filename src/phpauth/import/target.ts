@@ -7,7 +7,6 @@ import { Schema } from '../../database/migrations/schema';
 import type { TableKey } from '../../options/tables.options';
 import { Batch } from './batch';
 import { type Query, lastIssuedId, sequenceOf } from './id-counter';
-import { LARGEST_ID } from './user-rows';
 
 /** Which of our tables exist. Throws where `migrate` would, at another program's table under one of our names. */
 async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
@@ -61,8 +60,7 @@ export class Target {
 
   /** Every user's id, in rising order and a page at a time. */
   async *userIds(): AsyncGenerator<number[]> {
-    const page = (after: number) =>
-      this.read((batch) => batch.between<{ id: number }>('users', 'id', [after, LARGEST_ID], 1000));
+    const page = (after: number) => this.read((batch) => batch.between<{ id: number }>('users', 'id', [after], 1000));
     for (let rows = await page(0); rows.length > 0; rows = await page(rows.at(-1)?.id ?? 0))
       yield rows.map(({ id }) => id);
   }
