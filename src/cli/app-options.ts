@@ -6,7 +6,7 @@ import { randomToken } from '../crypto/tokens';
 import { Database } from '../database/database';
 import { type AuthConfig, checkOptions } from '../options/auth.config';
 import type { AuthOptions } from '../options/auth.options';
-import { secret } from '../options/rules';
+import { secret, takes } from '../options/rules';
 import { withSettings } from '../phpauth/settings/with-settings';
 import { CommandError } from './command.error';
 import type { Host } from './host';
@@ -21,9 +21,7 @@ export interface AppOptions {
 }
 
 function checkSiteKey(key: string): void {
-  const problems: string[] = [];
-  secret(key, { path: 'GATEHOUSE_SITE_KEY', problems });
-  if (problems.length === 0) return;
+  if (takes(secret, key)) return;
   const problem = `GATEHOUSE_SITE_KEY is ${key.trim() ? 'too short' : 'empty'}. Set it to the app's site.key.`;
   throw new CommandError('usage', problem, 'site_key_needed');
 }

@@ -3,7 +3,7 @@ import { Keyring } from '../crypto/keyring';
 import { checkOptions } from '../options/auth.config';
 import type { AuthOptions } from '../options/auth.options';
 import { mailRule } from '../options/mail.options';
-import { type Rule, group, list, secret } from '../options/rules';
+import { group, list, secret, usable } from '../options/rules';
 import { optionWarnings } from '../options/warnings';
 import { withSettings } from '../phpauth/settings/with-settings';
 import { EXIT } from './command.error';
@@ -15,13 +15,6 @@ import { hostDatabase, requireTables, withDatabase } from './services';
 import type { Terminal } from './terminal';
 
 const keysRule = group({ key: secret, previousKeys: list(secret) });
-
-/** A part of the options that is right by itself, whatever is wrong with the rest. */
-function usable<T>(rule: Rule<T>, value: unknown): T | undefined {
-  const problems: string[] = [];
-  const checked = rule(value, { path: '', problems });
-  return problems.length === 0 ? checked : undefined;
-}
 
 /** Answers the options with as much of their settings as could be read. */
 async function examineOptions(findings: Findings, host: Host, dataSource?: DataSource) {

@@ -1,5 +1,6 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { auditRule } from '../options/account.options';
+import { usable } from '../options/rules';
 import type { ImportReport } from '../phpauth/import/report';
 import { SiteImport } from '../phpauth/import/site-import';
 import { Source } from '../phpauth/import/source';
@@ -34,11 +35,7 @@ async function withTarget<T>(to: DataSourceOptions, dryRun: boolean, work: (targ
   return dryRun ? ((await readTarget(to, open)) ?? open()) : withConnection(to, 'the target', open);
 }
 
-function isAudited({ options }: Host): boolean | undefined {
-  const problems: string[] = [];
-  const audit = options && auditRule(options.audit, { path: 'audit', problems });
-  return problems.length === 0 ? audit?.enabled : undefined;
-}
+const isAudited = ({ options }: Host) => options && usable(auditRule, options.audit)?.enabled;
 
 function* findings({ hashes, changes }: ImportReport): Generator<string> {
   const [{ unmatchable }, due, { unsettled }] = [hashes.summary, changes.count('due'), changes];

@@ -17,6 +17,7 @@ import {
   group,
   optional,
   refine,
+  takes,
   text,
   withDefault,
 } from './rules';
@@ -116,11 +117,7 @@ export function checkOptions(options: unknown): AuthConfig {
  */
 export function readStructure(options: object): AuthStructure {
   const given = Object.entries(options).filter(([name]) => STRUCTURE_OPTIONS.includes(name));
-  const right = given.filter(([name, value]) => {
-    const problems: string[] = [];
-    group(structureFields)({ [name]: value as unknown }, { path: '', problems });
-    return problems.length === 0;
-  });
+  const right = given.filter(([name, value]) => takes(group(structureFields), { [name]: value as unknown }));
   return checkWith(group(structureFields), Object.fromEntries(right));
 }
 

@@ -43,11 +43,16 @@ export function rule<T>(expected: string, read: (value: unknown) => T | undefine
 const around = <T>({ fields, judgesBlank }: Rule<unknown>, check: Rule<T>): Rule<T> =>
   Object.assign(check, { fields, judgesBlank });
 
-function takes(field: Rule<unknown>, value: unknown): boolean {
+function tried<T>(field: Rule<T>, value: unknown): { checked: T } | undefined {
   const problems: string[] = [];
-  field(value, { path: '', problems });
-  return problems.length === 0;
+  const checked = field(value, { path: '', problems });
+  return problems.length === 0 ? { checked } : undefined;
 }
+
+export const takes = (field: Rule<unknown>, value: unknown): boolean => tried(field, value) !== undefined;
+
+/** A part of the options that is right by itself, whatever is wrong with the rest. */
+export const usable = <T>(field: Rule<T>, value: unknown): T | undefined => tried(field, value)?.checked;
 
 /** Values from the environment are text. Where a rule does not take the text, it gets what the text stands for. */
 function asMeant(field: Rule<unknown>, value: unknown): unknown {
