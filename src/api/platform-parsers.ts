@@ -96,7 +96,8 @@ export class PlatformParsers implements OnModuleInit {
     if (this.platform() !== 'express' && this.platform() !== 'node') return;
     this.adapters.httpAdapter.use(
       (error: unknown, request: RoutedRequest, response: HttpResponse, next: (error: unknown) => void) => {
-        const [fault, refuse] = [faultOf(error, request), this.refuserOf(request.url)];
+        const fault = faultOf(error, request);
+        const refuse = fault && this.refuserOf(request.url);
         if (fault && refuse) refuse(fault, { request, response });
         else next(error);
       },

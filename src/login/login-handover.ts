@@ -32,7 +32,8 @@ export class LoginHandover {
 
   async toBrowser(exchange: Exchange, { token, session, deviceToken }: LoggedIn): Promise<void> {
     // The session that this browser held is being replaced, and nobody could log it out afterwards.
-    if (!this.carrier.read(exchange.request).bearer) await this.endCarried(exchange);
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    if (!bearer) await this.endEach(tokens, exchange);
     await this.carrier.give(exchange, token, session);
     this.devices.remember(exchange, deviceToken);
   }
@@ -69,19 +70,19 @@ export class LoginHandover {
 
   /** Ends every session that the client holds, and clears a browser's token. */
   async logout(exchange: Exchange): Promise<void> {
-    await this.endCarried(exchange);
-    if (!this.carrier.read(exchange.request).bearer) await this.carrier.withdraw(exchange);
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    await this.endEach(tokens, exchange);
+    if (!bearer) await this.carrier.withdraw(exchange);
   }
 
   /** As `logout`, after the client's session has ended. Another cookie of our name must not take its place. */
   async withdraw(exchange: Exchange): Promise<void> {
     const { tokens, bearer } = this.carrier.read(exchange.request);
-    if (tokens.length > 1) await this.endCarried(exchange);
+    if (tokens.length > 1) await this.endEach(tokens, exchange);
     if (!bearer) await this.carrier.withdraw(exchange);
   }
 
-  private async endCarried(exchange: Exchange): Promise<void> {
-    for (const token of this.carrier.read(exchange.request).tokens)
-      await this.sessions.logout(token, clientOf(exchange));
+  private async endEach(tokens: readonly string[], exchange: Exchange): Promise<void> {
+    for (const token of tokens) await this.sessions.logout(token, clientOf(exchange));
   }
 }
