@@ -1,7 +1,7 @@
 import { DataSource } from 'typeorm';
-import { dataSourceOptionsOf } from './src/database/database-url';
-import { authMigrations } from './src/database/migrations';
-import { authEntities } from './src/entities';
+import { dataSourceOptionsOf } from './src/base/database/database-url';
+import { authMigrations } from './src/base/database/migrations';
+import { authEntities } from './src/wiring/entities';
 
 // For the TypeORM CLI: DATABASE_URL=postgres://... npm run typeorm -- migration:run
 export default new DataSource({

@@ -8,7 +8,11 @@ import { breaks } from './compatibility.mjs';
 import { ROOT } from './releases.mjs';
 
 const scratch = mkdtempSync(join(tmpdir(), 'gatehouse-api-'));
-const entries = { main: 'dist/index.d.ts', password: 'dist/password/index.d.ts', testing: 'dist/testing/index.d.ts' };
+const entries = {
+  main: 'dist/index.d.ts',
+  password: 'dist/core/password/index.d.ts',
+  testing: 'dist/tools/testing/index.d.ts',
+};
 const ignore = { default: { logLevel: 'none' } };
 
 for (const [name, entry] of Object.entries(entries)) {

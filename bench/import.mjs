@@ -12,7 +12,7 @@ import { text } from 'node:stream/consumers';
 
 const require = createRequire(new URL('../package.json', import.meta.url));
 const { DataSource } = require('typeorm');
-const { dataSourceOptionsOf } = require('./dist/database/database-url.js');
+const { dataSourceOptionsOf } = require('./dist/base/database/database-url.js');
 
 const SERVERS = {
   postgres: process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres',
@@ -105,9 +105,13 @@ async function generate(source) {
 async function measure(source, target, ...flags) {
   const argv = ['import', '--from', source, '--to', target, '--timezone', 'Europe/Paris', '--json', ...flags];
   const [start, loadBefore] = [performance.now(), loadavg()[0]];
-  const child = spawn(process.execPath, ['--import', REPORT_USAGE, require.resolve('./dist/cli/main.js'), ...argv], {
-    stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-  });
+  const child = spawn(
+    process.execPath,
+    ['--import', REPORT_USAGE, require.resolve('./dist/tools/cli/main.js'), ...argv],
+    {
+      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
+    },
+  );
   const [output, usage] = await Promise.all([text(child.stdout), text(child.stdio[3])]);
   const seconds = Number(((performance.now() - start) / 1000).toFixed(1));
   const report = JSON.parse(output);

@@ -7,22 +7,29 @@ import {
   type NestModule,
 } from '@nestjs/common';
 import type { DataSource } from 'typeorm';
-import { mountAt, removeRoutesThatAreOff } from './api/mount';
-import { PlatformParsers } from './api/platform-parsers';
-import { Database } from './database/database';
-import { HOST_DATA_SOURCE, hostDataSource } from './database/host-data-source';
-import { setMigrateBeforeHostMigrations } from './database/migrate-before-host';
-import { openDatabase } from './database/open-database';
-import { nameAuthTables } from './database/tables';
-import { authEntities } from './entities';
-import { describeRoutes } from './openapi/describe-routes';
-import { AUTH_CONFIG, type AuthConfig, checkOptions, mergeAsyncOptions, readStructure } from './options/auth.config';
-import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './options/auth.options';
-import { requireWholePackage } from './options/package-files';
-import { optionWarnings } from './options/warnings';
-import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './pages/pages.providers';
-import { withSettings } from './phpauth/settings/with-settings';
-import { API_CONTROLLERS, PROVIDERS } from './providers';
+import { Database } from './base/database/database';
+import { HOST_DATA_SOURCE, hostDataSource } from './base/database/host-data-source';
+import { setMigrateBeforeHostMigrations } from './base/database/migrate-before-host';
+import { openDatabase } from './base/database/open-database';
+import { nameAuthTables } from './base/database/tables';
+import {
+  AUTH_CONFIG,
+  type AuthConfig,
+  checkOptions,
+  mergeAsyncOptions,
+  readStructure,
+} from './base/options/auth.config';
+import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './base/options/auth.options';
+import { optionWarnings } from './base/options/warnings';
+import { requireWholePackage } from './base/package/package-files';
+import { withSettings } from './tools/phpauth/settings/with-settings';
+import { mountAt } from './web/api/mount';
+import { PlatformParsers } from './web/api/platform-parsers';
+import { removeRoutesThatAreOff } from './web/api/route-switches';
+import { describeRoutes } from './web/openapi/describe-routes';
+import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './web/pages/pages.providers';
+import { authEntities } from './wiring/entities';
+import { API_CONTROLLERS, PROVIDERS } from './wiring/providers';
 
 const GIVEN_OPTIONS = Symbol('AuthOptions');
 

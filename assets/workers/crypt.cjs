@@ -1,4 +1,4 @@
-// MD5-crypt and SHA-crypt over Node's digests, for src/password/crypt.format.ts. Their rounds would stall the event loop.
+// MD5-crypt and SHA-crypt over Node's digests, for src/core/password/crypt.format.ts. Their rounds would stall the event loop.
 const { hash } = require('node:crypto');
 const { parentPort } = require('node:worker_threads');
 

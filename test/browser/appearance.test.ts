@@ -1,9 +1,9 @@
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, MaxLength } from 'class-validator';
 import { describe, expect, it } from 'vitest';
 import { MessageService } from '../../src';
-import { PAGE_NAMES } from '../../src/options/pages.options';
-import { appCode } from '../pages/support';
+import { PAGE_NAMES } from '../../src/base/options/pages.options';
 import { EMAIL, PASSWORD } from '../support/app';
+import { appCode } from '../web/pages/support';
 import { PATIENCE, PHONE, axeViolations, screenshot, startSite } from './support';
 
 class Profile {

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
 import { html } from '../../src';
-import { ELSEWHERE, appCode } from '../pages/support';
 import { EMAIL, NEW_PASSWORD, PASSWORD } from '../support/app';
+import { ELSEWHERE, appCode } from '../web/pages/support';
 import { PATIENCE, otherSite, startSite } from './support';
 
 describe.each([

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { CaptchaService } from '../../src/captcha/captcha.service';
+import { CaptchaService } from '../../src/core/captcha/captcha.service';
 import { EMAIL, PASSWORD } from '../support/app';
 import { PATIENCE, PHONE, axeViolations, screenshot, startSite } from './support';
 

@@ -1,10 +1,10 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ERROR_STATUS, SUCCESS_CODES } from '../../src/errors/codes';
-import { optionFields } from '../../src/options/auth.config';
-import { MAIL_KINDS } from '../../src/options/mail.options';
-import { ROUTE_NAMES } from '../../src/options/routes.options';
+import { ERROR_STATUS, SUCCESS_CODES } from '../../src/base/errors/codes';
+import { optionFields } from '../../src/base/options/auth.config';
+import { MAIL_KINDS } from '../../src/base/options/mail.options';
+import { ROUTE_NAMES } from '../../src/base/options/routes.options';
 
 const read = (path) => readFileSync(path, 'utf8');
 const pages = [

@@ -22,7 +22,7 @@ import { IsInt } from 'class-validator';
 import { decodeHTML } from 'entities';
 import { expect, test } from 'vitest';
 import { AuthModule, CurrentSession, CurrentUser, Public, SessionGuard, User } from '../../src';
-import { createUser, loginAs } from '../../src/testing';
+import { createUser, loginAs } from '../../src/tools/testing';
 import { EMAIL, NEW_PASSWORD, PASSWORD, SITE, startApp, tally, times } from '../support/app';
 
 const API = '/api/v1';

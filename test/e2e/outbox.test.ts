@@ -1,6 +1,6 @@
 import { describe, expect, it, vi } from 'vitest';
 import { AuthEvents, MailService } from '../../src';
-import { OutboxWorker } from '../../src/mail/outbox.worker';
+import { OutboxWorker } from '../../src/core/mail/outbox.worker';
 import { DAY, EMAIL, MINUTE, PASSWORD, startApp, times, travel } from '../support/app';
 
 async function startFailing() {

@@ -13,8 +13,8 @@ import { IsInt, IsOptional } from 'class-validator';
 import { map } from 'rxjs';
 import { describe, expect, it } from 'vitest';
 import { LoginRedirectFilter, SessionGuard } from '../../src';
-import { appCode, startOnAccountPage, startPages, visitor } from '../pages/support';
 import { EMAIL, NEW_PASSWORD, PASSWORD, PLATFORM } from '../support/app';
+import { appCode, startOnAccountPage, startPages, visitor } from '../web/pages/support';
 
 class Profile {
   @IsOptional() @IsInt() age?: number;

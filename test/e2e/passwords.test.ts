@@ -1,12 +1,12 @@
 import { Worker } from 'node:worker_threads';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { PasswordService } from '../../src';
-import { getHashInfo, hashPassword } from '../../src/password';
-import { hashQueue, hashesAtOnce } from '../../src/password/hash-queue';
-import { UserStore } from '../../src/users/user.store';
-import phpCrypt from '../password/php-crypt.json';
-import phpHashes from '../password/php-hashes.json';
-import { ARGON2, NEW_PEPPER, OLD_PEPPER, hex, startRangeServer } from '../password/support';
+import { getHashInfo, hashPassword } from '../../src/core/password';
+import { hashQueue, hashesAtOnce } from '../../src/core/password/hash-queue';
+import { UserStore } from '../../src/core/users/user.store';
+import phpCrypt from '../core/password/php-crypt.json';
+import phpHashes from '../core/password/php-hashes.json';
+import { ARGON2, NEW_PEPPER, OLD_PEPPER, hex, startRangeServer } from '../core/password/support';
 import { EMAIL, NEW_PASSWORD, PASSWORD, holdAfter, startApp, tally, times } from '../support/app';
 
 const LOGGED_IN = '200 logged_in';

@@ -2,7 +2,7 @@ import { Controller, Get, Post, Req, Res } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
 import { describe, expect, it, vi } from 'vitest';
 import { AccountService, CurrentClient, SessionGuard, SessionService } from '../../src';
-import { SessionStore } from '../../src/sessions/session.store';
+import { SessionStore } from '../../src/core/sessions/session.store';
 import {
   DAY,
   EMAIL,

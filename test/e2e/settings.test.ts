@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { BASICS, fromValues, loadFrom, problemsOf, startOn } from '../settings/support';
 import { EMAIL, PASSWORD } from '../support/app';
 import { ENGINE, createDatabase, withDataSource } from '../support/database';
+import { BASICS, fromValues, loadFrom, problemsOf, startOn } from '../tools/phpauth/settings/support';
 
 const literal = (value) => (value === null ? 'NULL' : `'${value.replaceAll("'", "''")}'`);
 const quoted = (name) => (ENGINE === 'mysql' ? `\`${name}\`` : `"${name}"`);

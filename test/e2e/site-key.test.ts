@@ -1,7 +1,7 @@
 import { expect, it } from 'vitest';
-import { CheckValues } from '../../src/crypto/check-values';
-import { Keyring } from '../../src/crypto/keyring';
-import { Database } from '../../src/database/database';
+import { Keyring } from '../../src/base/crypto/keyring';
+import { Database } from '../../src/base/database/database';
+import { CheckValues } from '../../src/core/site-key/check-values';
 import { SITE, startApp, tally, times } from '../support/app';
 
 it('records one of the keys that race to be first, and each new key once', async () => {

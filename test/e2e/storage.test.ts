@@ -3,7 +3,7 @@ import { setTimeout as pause } from 'node:timers/promises';
 import { Column, Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { CleanupService, Session, User, authEntities, authMigrations, nameAuthTables } from '../../src';
-import { migrate } from '../../src/database/migrate';
+import { migrate } from '../../src/base/database/migrate';
 import { DAY, EMAIL, MINUTE, PASSWORD, startApp, startLoggedIn, tally, times, travel } from '../support/app';
 import { ENGINE, createDatabase, withDataSource } from '../support/database';
 

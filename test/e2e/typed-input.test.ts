@@ -1,9 +1,9 @@
 import { TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { AuditService, BlockService, OneTimeKey, SessionService, TwoFactorService, User } from '../../src';
-import { hashToken } from '../../src/crypto/tokens';
-import { visitor } from '../pages/support';
+import { hashToken } from '../../src/base/crypto/tokens';
 import { DAY, EMAIL, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn } from '../support/app';
+import { visitor } from '../web/pages/support';
 
 const HIDDEN = 'ada\u200b@example.org';
 const NO_WAIT = { keys: { resendAfter: 0 } };

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ROUTE_NAMES } from '../../src/options/routes.options';
+import { ROUTE_NAMES } from '../../src/base/options/routes.options';
 import { startApp } from '../support/app';
 import { createDatabase } from '../support/database';
 import {

@@ -1,8 +1,8 @@
 import { expect, it } from 'vitest';
-import { gatehouse, importing, optionsFile } from '../cli/gatehouse';
-import { phpauthSite, user } from '../import/phpauth-site';
 import { EMAIL, PASSWORD } from '../support/app';
 import { createDatabase } from '../support/database';
+import { gatehouse, importing, optionsFile } from '../tools/cli/gatehouse';
+import { phpauthSite, user } from '../tools/phpauth/import/phpauth-site';
 
 it('works in the schema that --schema names, and in no other', async () => {
   const database = await createDatabase('postgres');

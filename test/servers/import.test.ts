@@ -1,10 +1,10 @@
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { gatehouse, importing } from '../cli/gatehouse';
-import { describeImport, describeSource } from '../import/engine-suite';
-import { phpauthSite, session, user } from '../import/phpauth-site';
-import { describeSync } from '../import/sync-suite';
 import { PASSWORD } from '../support/app';
 import { createDatabase } from '../support/database';
+import { gatehouse, importing } from '../tools/cli/gatehouse';
+import { describeImport, describeSource } from '../tools/phpauth/import/engine-suite';
+import { phpauthSite, session, user } from '../tools/phpauth/import/phpauth-site';
+import { describeSync } from '../tools/phpauth/sync/sync-suite';
 
 for (const engine of ['postgres', 'mysql']) {
   describeImport(engine, engine === 'mysql' ? 'postgres' : 'mysql');

@@ -2,9 +2,9 @@ import mysql from 'mysql2';
 import olderMysql from 'mysql2-3.15';
 import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { migrate, pendingMigrations } from '../../src/database/migrate';
-import { settingsSuite } from '../database/settings-suite';
-import { subscribersSuite } from '../database/subscribers-suite';
+import { migrate, pendingMigrations } from '../../src/base/database/migrate';
+import { settingsSuite } from '../base/database/settings-suite';
+import { subscribersSuite } from '../base/database/subscribers-suite';
 import { PASSWORD, startApp } from '../support/app';
 import { createDatabase, withDataSource } from '../support/database';
 

@@ -1,10 +1,10 @@
 import pg from 'pg';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { authEntities, authMigrations } from '../../src';
-import { migrate } from '../../src/database/migrate';
-import { settingsSuite } from '../database/settings-suite';
-import { tellStory } from '../database/story';
-import { subscribersSuite } from '../database/subscribers-suite';
+import { migrate } from '../../src/base/database/migrate';
+import { settingsSuite } from '../base/database/settings-suite';
+import { tellStory } from '../base/database/story';
+import { subscribersSuite } from '../base/database/subscribers-suite';
 import { startApp, startLoggedIn } from '../support/app';
 import { createDatabase, withDataSource } from '../support/database';
 

@@ -14,8 +14,8 @@ import {
   Public,
   SessionGuard,
 } from '../../src';
-import { Database } from '../../src/database/database';
-import { OutboxWorker } from '../../src/mail/outbox.worker';
+import { Database } from '../../src/base/database/database';
+import { OutboxWorker } from '../../src/core/mail/outbox.worker';
 import { Client } from './client';
 import { createDatabase } from './database';
 

@@ -3,7 +3,7 @@ import { MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { IsEmail, IsOptional, IsString, MaxLength } from 'class-validator';
 import { TOTP } from 'otpauth';
 import { AuthModule, TwoFactorService } from '../../../src';
-import { routeNameOf } from '../../../src/api/route-name';
+import { routeNameOf } from '../../../src/web/api/route-name';
 import { NEW_PASSWORD, PASSWORD } from '../../support/app';
 
 /** Every route of the module, read from the running app so that a new one cannot be missed. */

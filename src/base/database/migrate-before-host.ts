@@ -1,0 +1,35 @@
+import type { DataSource } from 'typeorm';
+import { migrate } from './migrate';
+import { authMigrations } from './migrations';
+
+const prepared = new WeakSet<DataSource>();
+let precedeHostMigrations = false;
+
+/** `AuthModule` turns this on unless `migrate` is false. */
+export function setMigrateBeforeHostMigrations(enabled: boolean): void {
+  precedeHostMigrations = enabled;
+}
+
+/**
+ * A host's `synchronize` and `migrationsRun` happen while its data source starts, before any provider of ours exists.
+ * On a new database, a foreign key to our users table would then fail. So on this one data source, ours go first.
+ */
+export function migrateBeforeHost(dataSource: DataSource): void {
+  if (prepared.has(dataSource)) return;
+  prepared.add(dataSource);
+
+  const synchronize = dataSource.synchronize.bind(dataSource);
+  dataSource.synchronize = async (dropFirst = false) => {
+    if (dropFirst) await dataSource.dropDatabase();
+    await migrate(dataSource);
+    await synchronize();
+  };
+
+  if (!precedeHostMigrations) return;
+  const runMigrations = dataSource.runMigrations.bind(dataSource);
+  dataSource.runMigrations = async (options) => {
+    const hostRunsOurs = dataSource.migrations.some((listed) => authMigrations.some((ours) => listed instanceof ours));
+    if (!hostRunsOurs) await migrate(dataSource);
+    return runMigrations(options);
+  };
+}

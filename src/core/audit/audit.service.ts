@@ -1,0 +1,61 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { type FindOptionsWhere, LessThan } from 'typeorm';
+import { Database } from '../../base/database/database';
+import type { Transaction } from '../../base/database/db';
+import { invalidField } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { type Id, type Page, type PageQuery, checkQuery, readPage } from '../../base/validation/arguments';
+import type { AuthEvent, AuthEventName } from '../events/auth-event';
+import { AuthEvents } from '../events/auth-events';
+import { readUserId } from '../users/user.store';
+import { AuditEntry } from './audit-entry.entity';
+
+export interface AuditQuery extends PageQuery {
+  userId?: Id;
+  event?: AuthEventName;
+}
+
+/** Writes every event to the audit table, in the event's own transaction, and reads them back. */
+@Injectable()
+export class AuditService {
+  /** @internal */
+  constructor(
+    @Inject(AUTH_CONFIG) config: AuthConfig,
+    private readonly database: Database,
+    events: AuthEvents,
+  ) {
+    if (config.audit.enabled) events.recordWith((tx, event) => this.record(tx, event));
+  }
+
+  /** Entries, newest first. */
+  async list(query: AuditQuery = {}): Promise<Page<AuditEntry>> {
+    checkQuery(query, ['userId', 'event']);
+    const { event } = query;
+    const userId = readUserId(query.userId);
+    // A `userId` that is there but undefined is a caller's slip, and must not show everybody's entries.
+    if ('userId' in query && userId === undefined) return { items: [], next: null };
+    if (event !== undefined && (typeof event !== 'string' || !/^[a-z.-]+$/.test(event))) throw invalidField('event');
+    return readPage(query, (after, take) => {
+      const where: FindOptionsWhere<AuditEntry> = {
+        ...(userId !== undefined && { userId }),
+        ...(event && { event }),
+        ...(after !== undefined && { id: LessThan(after) }),
+      };
+      return this.database.read(({ manager }) => manager.find(AuditEntry, { where, order: { id: 'DESC' }, take }));
+    });
+  }
+
+  private async record(tx: Transaction, event: AuthEvent): Promise<void> {
+    const { name, at, user, ip, userAgent, ...details } = event;
+    // Of a deleted account, only the number stays.
+    const values =
+      name === 'account.deleted'
+        ? [null, null, null, JSON.stringify({ ...details, userId: user.id })]
+        : [user?.id ?? null, ip, userAgent, JSON.stringify(details)];
+    await tx.execute(
+      `INSERT INTO ${this.database.tables.audit.sql} (user_id, ip, user_agent, details, event, created_at) ` +
+        'VALUES (?, ?, ?, ?, ?, ?)',
+      [...values, name, at.getTime()],
+    );
+  }
+}

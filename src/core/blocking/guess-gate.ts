@@ -1,0 +1,97 @@
+import { Inject, Injectable, Logger } from '@nestjs/common';
+import { setTimeout as pause } from 'node:timers/promises';
+import { randomToken } from '../../base/crypto/tokens';
+import { AuthError, reasonOf, unavailable } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { AttemptStore, type Tally } from './attempt.store';
+import { KeyedQueue } from './keyed-queue';
+
+/** A place held by a process that died frees itself after this long. */
+const HOLD_MS = 120_000;
+const PATIENCE_MS = 30_000;
+const RETRY_MS = 20;
+
+export interface Limit {
+  subject: string;
+  /** No guess is checked once this many have failed. */
+  failures: number;
+}
+
+/** Thrown by `enter` for the first limit that is used up. */
+export class LimitReached extends Error {
+  constructor(
+    readonly limit: Limit,
+    readonly tally: Tally,
+  ) {
+    super('limit reached');
+  }
+}
+
+export interface Place {
+  fail(): Promise<void>;
+  release(): Promise<void>;
+}
+
+export const blocked = ({ firstExpiry }: Tally): AuthError =>
+  new AuthError('user_blocked', { retryAfter: Math.max(1, Math.ceil((firstExpiry - Date.now()) / 1000)) });
+
+/**
+ * Counting a failure after the check would let any number of parallel guesses through. So a guess first takes a place
+ * in the database and then counts the places: of any that race, the last to count sees all the others. One that finds
+ * no room waits instead of being refused, since those ahead of it may yet turn out right.
+ */
+@Injectable()
+export class GuessGate {
+  /** Without it, a burst would take its places all at once, find no room, and give them all back. */
+  private readonly queue = new KeyedQueue();
+
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly attempts: AttemptStore,
+  ) {}
+
+  async enter(limits: readonly Limit[]): Promise<Place> {
+    if (limits.length === 0) return { fail: () => Promise.resolve(), release: () => Promise.resolve() };
+    const subjects = limits.map(({ subject }) => subject);
+    const ticket = randomToken(12);
+    const deadline = performance.now() + PATIENCE_MS;
+    await this.queue.run(subjects, async () => {
+      // There is nearly always room, so only a later try looks before it writes.
+      for (let first = true; performance.now() < deadline; first = false) {
+        if (first || (await this.hasRoom(limits, 1))) {
+          await this.attempts.add(subjects, ticket, false, new Date(Date.now() + HOLD_MS));
+          if (await this.keepsPlace(limits, subjects, ticket)) return;
+        }
+        // At random, so that two instances do not keep colliding.
+        await pause(RETRY_MS * (0.5 + Math.random()));
+      }
+      throw unavailable('Too many guesses from one address, or on one account, are waiting to be checked.');
+    });
+    return {
+      fail: () => this.attempts.fail(subjects, ticket, this.config.blocking.window.after()),
+      // The guess was right and its change is made, so the reply must go out. The place frees itself in time.
+      release: () =>
+        this.attempts.remove(subjects, ticket).catch((error: unknown) => {
+          new Logger('Gatehouse').warn(`A guess keeps its place for two minutes: ${reasonOf(error)}`);
+        }),
+    };
+  }
+
+  private async keepsPlace(limits: readonly Limit[], subjects: string[], ticket: string): Promise<boolean> {
+    let kept = false;
+    try {
+      return (kept = await this.hasRoom(limits, 0));
+    } finally {
+      if (!kept) await this.attempts.remove(subjects, ticket);
+    }
+  }
+
+  private async hasRoom(limits: readonly Limit[], wanted: number): Promise<boolean> {
+    const counted = await Promise.all(
+      limits.map(async (limit) => ({ limit, tally: await this.attempts.tally(limit.subject) })),
+    );
+    const spent = counted.find(({ limit, tally }) => tally.failures >= limit.failures);
+    if (spent) throw new LimitReached(spent.limit, spent.tally);
+    return counted.every(({ limit, tally }) => tally.failures + tally.inFlight + wanted <= limit.failures);
+  }
+}

@@ -1,0 +1,54 @@
+import { Inject, Injectable, Logger, type OnApplicationBootstrap, type OnModuleDestroy } from '@nestjs/common';
+import { Database } from '../../base/database/database';
+import { reasonOf } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+
+const EVERY_MS = 10 * 60 * 1000;
+/** An expired key is kept for a day, so that its owner is told "expired" and not "incorrect". */
+const KEY_GRACE_MS = 24 * 60 * 60 * 1000;
+
+export type CleanupCounts = Record<'sessions' | 'keys' | 'attempts' | 'cooldowns' | 'audit', number>;
+
+/** Deletes expired rows on a timer, if `background` is on. Safety needs none of it: each query checks expiry itself. */
+@Injectable()
+export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
+  private readonly logger = new Logger('Gatehouse');
+  private readonly shutdown = new AbortController();
+  private timer?: NodeJS.Timeout;
+  private running?: Promise<unknown>;
+
+  /** @internal */
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly database: Database,
+  ) {}
+
+  onApplicationBootstrap(): void {
+    if (!this.config.background) return;
+    this.timer = setInterval(() => {
+      this.running ??= this.deleteExpired()
+        .catch((error: unknown) => this.logger.error(`Clean-up failed: ${reasonOf(error)}`))
+        .finally(() => (this.running = undefined));
+    }, EVERY_MS).unref();
+  }
+
+  async onModuleDestroy(): Promise<void> {
+    clearInterval(this.timer);
+    this.shutdown.abort();
+    await this.running;
+  }
+
+  /** Cleans up now, and answers how many rows went from each table. */
+  async deleteExpired(): Promise<CleanupCounts> {
+    const now = Date.now();
+    const upTo = (table: keyof CleanupCounts, time: number, column = 'expires_at') =>
+      this.database.deleteUpTo(table, column, time, this.shutdown.signal);
+    return {
+      sessions: await upTo('sessions', now),
+      keys: await upTo('keys', now - KEY_GRACE_MS),
+      attempts: await upTo('attempts', now),
+      cooldowns: await upTo('cooldowns', now),
+      audit: await upTo('audit', now - this.config.audit.retention.milliseconds, 'created_at'),
+    };
+  }
+}

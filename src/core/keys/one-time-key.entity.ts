@@ -1,0 +1,24 @@
+import { IntegerColumn, JsonColumn, TextColumn, TimeColumn } from '../../base/database/columns';
+import { AuthEntity } from '../../base/database/tables';
+
+export type KeyPurpose = 'activation' | 'reset' | 'email-change' | 'two-factor';
+
+/** A mailed key or a two-factor challenge. */
+@AuthEntity('keys')
+export class OneTimeKey {
+  @TextColumn('key_hash', 64, { primary: true })
+  keyHash!: string;
+
+  @IntegerColumn('user_id')
+  userId!: number;
+
+  @TextColumn('purpose', 32)
+  purpose!: KeyPurpose;
+
+  /** What the flow must remember until the key is used. */
+  @JsonColumn('payload')
+  payload!: { email?: string; remember?: boolean; bearer?: boolean };
+
+  @TimeColumn('expires_at')
+  expiresAt!: Date;
+}

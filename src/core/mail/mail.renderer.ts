@@ -1,0 +1,103 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { SitePaths } from '../../base/http/site-paths';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import type { MailContent, MailContext, MailKind, MailMessage } from '../../base/options/mail.options';
+import { MessageService } from '../messages/message.service';
+import { phrase } from '../messages/phrase';
+import { htmlMail, textMail } from './mail-layout';
+
+/** What the outbox keeps, encrypted. It is put into words only when it is sent. Released: fields may only be added. */
+export interface QueuedMail {
+  kind: MailKind;
+  to: string;
+  language: string | null;
+  at: number;
+  key?: string;
+  expiresAt?: number;
+  params: Record<string, string>;
+}
+
+type PageOption = 'activationPage' | 'resetPage' | 'confirmEmailPage';
+
+const PAGES: Partial<Record<MailKind, [PageOption, builtIn: string]>> = {
+  activation: ['activationPage', 'activate'],
+  'choose-password': ['resetPage', 'reset-password'],
+  reset: ['resetPage', 'reset-password'],
+  'confirm-email': ['confirmEmailPage', 'confirm-email'],
+};
+
+function closingOf({ kind, key }: MailContext): string | undefined {
+  if (key !== undefined || kind === 'already-registered') return 'mail_ignore';
+  // The old address can no longer reset the password, so that mail has advice of its own.
+  return kind === 'email-changed' ? undefined : 'mail_not_you';
+}
+
+@Injectable()
+export class MailRenderer {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly messages: MessageService,
+    private readonly paths: SitePaths,
+  ) {}
+
+  async render(mail: QueuedMail): Promise<MailMessage> {
+    const context = this.contextOf(mail);
+    const standard = this.standard(context);
+    const own = await this.config.mail.templates[mail.kind]?.(context, standard);
+    const { kind, to, language, link, key } = context;
+    return {
+      kind,
+      from: this.config.site.email,
+      to,
+      language,
+      link,
+      key,
+      subject: (own?.subject ?? standard.subject).replace(/\p{Cc}+/gu, ' '),
+      text: own?.text ?? standard.text,
+      html: own?.html ?? standard.html,
+    };
+  }
+
+  private contextOf({ kind, to, key, ...mail }: QueuedMail): MailContext {
+    const { site } = this.config;
+    const language = this.messages.resolve(mail.language);
+    const expiresAt = mail.expiresAt === undefined ? undefined : new Date(mail.expiresAt);
+    const params = {
+      ...mail.params,
+      time: this.format(new Date(mail.at), language),
+      ...(expiresAt && { expires: this.format(expiresAt, language) }),
+    };
+    const url = site.url.href.replace(/\/$/, '');
+    return { kind, to, language, site: { name: site.name, url }, link: this.linkTo(kind, key), key, expiresAt, params };
+  }
+
+  private format(time: Date, language: string): string {
+    const { mail, site } = this.config;
+    return mail.formatTime?.(time, language, site.timezone) ?? this.messages.formatTime(time, language);
+  }
+
+  private linkTo(kind: MailKind, key: string | undefined): string | undefined {
+    const page = PAGES[kind];
+    if (!page || key === undefined) return undefined;
+    const target = this.config.site[page[0]] ?? `${this.paths.page(page[1])}?key={key}`;
+    return this.paths.url(target).replaceAll('{key}', key);
+  }
+
+  private standard(context: MailContext): MailContent {
+    const { kind, language, site, link, key } = context;
+    const params = { ...context.params, site: site.name, siteUrl: site.url, link: link ?? '', key: key ?? '' };
+    const text = (code: string) => phrase(this.messages.text(code, language), params);
+    const prefix = `mail_${kind.replaceAll('-', '_')}`;
+    const notes = [link && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closingOf(context)];
+    const parts = {
+      language,
+      direction: this.messages.direction(language),
+      site: site.name,
+      subject: text(`${prefix}_subject`),
+      body: text(`${prefix}_body`),
+      action: link === undefined ? undefined : { label: text(`${prefix}_action`), link },
+      notes: notes.flatMap((code) => (code ? [text(code)] : [])),
+    };
+    return { subject: parts.subject.text, text: textMail(parts), html: htmlMail(parts) };
+  }
+}

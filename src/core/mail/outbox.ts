@@ -1,0 +1,68 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Keyring } from '../../base/crypto/keyring';
+import { hashToken } from '../../base/crypto/tokens';
+import type { Transaction } from '../../base/database/db';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import type { MailKind } from '../../base/options/mail.options';
+import { CooldownStore } from '../cooldowns/cooldown.store';
+import type { IssuedKey } from '../keys/key.store';
+import type { User } from '../users/user.entity';
+import { SEALED_MAIL } from './mail.courier';
+import type { QueuedMail } from './mail.renderer';
+import { OutboxMail } from './outbox-mail.entity';
+import { OutboxWorker } from './outbox.worker';
+
+const KEYLESS_MAIL_LIFE_MS = 3 * 24 * 60 * 60 * 1000;
+
+interface MailDetails {
+  /** Default: the user's address. */
+  to?: string;
+  /** Used if the user has no language yet. */
+  language?: string | null;
+  key?: IssuedKey;
+  params?: Record<string, string>;
+}
+
+/** Mail is written in the transaction of the change that it reports, so there is never one without the other. */
+@Injectable()
+export class Outbox {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly keyring: Keyring,
+    private readonly cooldowns: CooldownStore,
+    private readonly worker: OutboxWorker,
+  ) {}
+
+  isSuppressed(kind: MailKind): boolean {
+    const { suppress } = this.config.mail;
+    if (typeof suppress === 'boolean') return suppress;
+    if (kind === 'reset') return suppress.reset;
+    return suppress.activation && ['activation', 'choose-password', 'already-registered'].includes(kind);
+  }
+
+  /**
+   * For mail that anyone can ask for: true at most once in `keys.resendAfter`. Each kind has its own turn,
+   * or a stream of registrations could keep an owner's reset mail from ever being sent.
+   */
+  async takeTurn(tx: Transaction, kind: MailKind, to: string): Promise<boolean> {
+    const { resendAfter } = this.config.keys;
+    return resendAfter.milliseconds === 0 || this.cooldowns.claim(tx, `mail ${kind} ${to}`, resendAfter.after());
+  }
+
+  async add(tx: Transaction, kind: MailKind, user: User, details: MailDetails = {}): Promise<void> {
+    if (this.isSuppressed(kind)) return;
+    const { to = user.email, language = null, key, params = {} } = details;
+    const at = Date.now();
+    const secret = key && { key: key.key, expiresAt: key.expiresAt.getTime() };
+    const mail: QueuedMail = { kind, to, language: user.language ?? language, at, params, ...secret };
+    await tx.manager.insert(OutboxMail, {
+      userId: user.id,
+      keyHash: key ? hashToken(key.key) : null,
+      sealedMail: this.keyring.seal(SEALED_MAIL, JSON.stringify(mail)),
+      tries: 0,
+      dueAt: new Date(at),
+      expiresAt: key?.expiresAt ?? new Date(at + KEYLESS_MAIL_LIFE_MS),
+    });
+    tx.afterCommit(() => this.worker.wake());
+  }
+}

@@ -1,0 +1,110 @@
+import type { MailerService } from '@nestjs-modules/mailer';
+import { spawn } from 'node:child_process';
+import { installedFile, loadLazily } from '../../base/package/package-files';
+import { SmtpSockets, type SocketSource } from './smtp-sockets';
+
+const MINUTE = 60_000;
+
+const SMTP_DEFAULTS = {
+  // RFC 5321, 4.5.3.2. A client that hangs up before the last answer sends the mail twice.
+  greetingTimeout: 5 * MINUTE,
+  socketTimeout: 10 * MINUTE,
+  // In nodemailer 10 this one runs until the greeting.
+  connectionTimeout: 6 * MINUTE,
+  // Before 10, a pool reconnects without end to a server that hangs up.
+  maxRequeues: 5,
+};
+
+/** Room for the longest greeting and the longest last answer. */
+export const LONGEST_SEND_MS = 20 * MINUTE;
+
+interface TransportOptions {
+  url?: string;
+  pool?: boolean;
+  sendmail?: boolean;
+  tls?: object;
+  auth?: { user?: string; pass?: string | number };
+  send?: unknown;
+}
+
+/** What we use of the object that nodemailer's `createTransport` answers. */
+interface Nodemailer {
+  transporter: { name?: string; options?: TransportOptions; getSocket: SocketSource; _spawn?: unknown };
+  /** Set for a proxy. It replaces the transporter's at the first send. */
+  getSocket?: SocketSource;
+  on(event: 'error', listener: () => void): void;
+  verify(): Promise<unknown>;
+  close(): unknown;
+}
+
+/** They are loaded at the first send, which is too late to learn that one is missing. */
+export function requireMailerPackages(): void {
+  const missing = ['@nestjs-modules/mailer', 'nodemailer'].filter((name) => !installedFile(name));
+  if (missing.length === 0) return;
+  throw new Error(
+    `mail.transport needs packages that are missing: npm install ${missing.join(' ')}. ` +
+      'If the app is bundled, then run `npx gatehouse copy-files` again.',
+  );
+}
+
+const mailerPackage = () => loadLazily('@nestjs-modules/mailer') as typeof import('@nestjs-modules/mailer');
+
+function create(transport: object): { service: MailerService; nodemailer: Nodemailer } {
+  // Without a transport factory, the service uses its own.
+  const service = new (mailerPackage().MailerService)({ transport }, undefined as never);
+  return { service, nodemailer: (service as unknown as { transporter: Nodemailer }).transporter };
+}
+
+/** The host's own values win. Before 10, nodemailer drops whatever stands beside a `url`, so that is read first. */
+function optionsOf({ url, ...given }: TransportOptions): TransportOptions {
+  // nodemailer 8 takes a backslash in the password for the end of the host, and prints the URL in a warning.
+  const fromUrl = url ? create({ url: url.replaceAll('\\', '%5C') }).nodemailer.transporter.options : undefined;
+  const nested = (name: 'tls' | 'auth') => given[name] && { [name]: { ...given[name], ...fromUrl?.[name] } };
+  return { ...SMTP_DEFAULTS, ...given, ...fromUrl, ...nested('tls'), ...nested('auth') };
+}
+
+/** A MailerService of our own, since a second MailerModule would replace the host's. `closing` cuts off what it opens. */
+export class OwnMailer {
+  readonly service: MailerService;
+  readonly speaksSmtp: boolean;
+  private readonly nodemailer: Nodemailer;
+
+  constructor(transport: string | object, closing: AbortSignal) {
+    const given: TransportOptions =
+      typeof transport === 'object' ? transport : transport === 'sendmail' ? { sendmail: true } : { url: transport };
+    const isPlugin = typeof given.send === 'function';
+    ({ service: this.service, nodemailer: this.nodemailer } = create(isPlugin ? given : optionsOf(given)));
+    const { transporter, getSocket: proxy } = this.nodemailer;
+    this.speaksSmtp = !isPlugin && /^SMTP/.test(transporter.name ?? '');
+    // The send that it belongs to fails too, and an error nobody hears would end the process.
+    this.nodemailer.on('error', () => undefined);
+
+    if (this.speaksSmtp) {
+      const sockets = new SmtpSockets(closing, transporter.options?.pool ? undefined : LONGEST_SEND_MS);
+      this.nodemailer.getSocket = proxy
+        ? sockets.through(proxy)
+        : sockets.from(transporter.getSocket.bind(transporter));
+    } else if (!isPlugin && transporter.name === 'Sendmail') {
+      transporter._spawn = (path: string, args: string[]) =>
+        spawn(path, args, { signal: closing, timeout: LONGEST_SEND_MS });
+    }
+  }
+
+  /** Connects and logs in. */
+  async verify(): Promise<void> {
+    await this.nodemailer.verify();
+  }
+
+  /** Ends a pool, or a plugin. */
+  async close(): Promise<void> {
+    await this.nodemailer.close();
+  }
+
+  /** A server may quote the login that it refuses, as it was sent or decoded. */
+  withoutPassword(text: string): string {
+    const { user = '', pass } = this.nodemailer.transporter.options?.auth ?? {};
+    if (!pass) return text;
+    const encoded = [`\0${user}\0${pass}`, String(pass)].map((form) => Buffer.from(form).toString('base64'));
+    return [...encoded, String(pass)].reduce((rest, form) => rest.replaceAll(form, '[password]'), text);
+  }
+}

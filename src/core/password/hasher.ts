@@ -1,0 +1,190 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { PasswordConfig } from '../../base/options/password.options';
+import type { CheckableHash } from './algorithm';
+import { AlgorithmChoice } from './algorithm-choice';
+import { BCRYPT_BYTES } from './bcrypt.algorithm';
+import { hashQueue } from './hash-queue';
+import { LegacyPrehash } from './legacy-prehash';
+import { LegacySchemes } from './legacy-schemes';
+import { readOldFormat } from './old-formats';
+import { LONGEST_INPUT, composed, isHashable, spellingsOf } from './password-text';
+import { Peppers, prehash } from './peppers';
+import {
+  type ForeignHash,
+  LONGEST_STORED_HASH,
+  type ModernHash,
+  type Steps,
+  readForeign,
+  readModern,
+  writeModern,
+} from './stored-hash';
+
+export interface Verification {
+  valid: boolean;
+  /** Given when the password is right and its stored hash is out of date. Store it in that one's place. */
+  newHash?: string;
+}
+
+/** One spelling of a password, and the bytes that stand for it in a given hash. */
+interface Candidate {
+  spelling: string;
+  bytes: Buffer;
+}
+
+type ReadHash = CheckableHash & { steps?: Steps };
+
+/** Makes, checks and upgrades hashes under one set of options. */
+export class Hasher {
+  private readonly algorithms: AlgorithmChoice;
+  private readonly peppers: Peppers;
+  private readonly legacy: LegacySchemes;
+  private readonly legacyPrehash: LegacyPrehash;
+  private readonly queueLimit: number;
+
+  constructor(config: PasswordConfig) {
+    this.algorithms = new AlgorithmChoice(config);
+    this.peppers = new Peppers(config.pepper, config.previousPeppers);
+    this.legacy = new LegacySchemes(config.legacy);
+    this.legacyPrehash = new LegacyPrehash(config.legacyPrehash);
+    this.queueLimit = config.queueLimit;
+  }
+
+  async hash(password: string): Promise<string> {
+    if (!isHashable(password)) {
+      throw new TypeError(
+        `A password must be text of at most ${LONGEST_INPUT} characters, with no NUL or lone surrogate.`,
+      );
+    }
+    return hashQueue.run(this.queueLimit, () => this.make(Buffer.from(composed(password))));
+  }
+
+  /** Every outcome takes one turn in the queue. If a right password could skip it, a full queue would give free guesses. */
+  async verify(password: unknown, stored: unknown, upgrade: boolean, spell = spellingsOf): Promise<Verification> {
+    if (!isHashable(password)) return { valid: false };
+    const spellings = spell(password);
+    const foreign = readForeign(stored);
+    // A salt beside a modern hash may be part of a legacy scheme, or just left over from one. Both are tried.
+    const unsalted = foreign?.hash ?? stored;
+    const parsed = readModern(unsalted);
+    const modern = parsed && !this.obstacleTo(parsed) ? parsed : undefined;
+    // The host's scheme may do more to the password than the format does, so a hash that it fits is left to it.
+    const old = foreign && !this.legacy.fits(foreign) ? readOldFormat(foreign.hash) : undefined;
+
+    // The host's legacy code runs before the turn, so that it cannot hold a slot by hanging.
+    const legacyMatch = foreign !== undefined && (await this.matchesLegacy(spellings, foreign));
+    const candidates = await Promise.all(
+      spellings.map((spelling) => this.candidate(spelling, unsalted, modern?.steps)),
+    );
+
+    return hashQueue.run(this.queueLimit, async () => {
+      const match = legacyMatch ? undefined : await this.matchEvenly(candidates, modern, old);
+      if (!legacyMatch && !match) return { valid: false };
+      const partial = modern && match && !this.legacyPrehash.covers(unsalted) && provenPart(match, modern);
+      const respelled = match && !partial && match.spelling !== spellings[0];
+      const algorithm = this.algorithms.after(parsed);
+      if (!upgrade || !(legacyMatch || respelled || this.needsRehash(unsalted, algorithm))) return { valid: true };
+      const newHash = await (partial
+        ? this.make(partial, { cut72: true }, algorithm)
+        : this.make(Buffer.from(composed(password)), {}, algorithm));
+      return { valid: true, newHash };
+    });
+  }
+
+  needsRehash(stored: unknown, algorithm = this.algorithms.current): boolean {
+    const modern = readModern(stored);
+    return (
+      !modern ||
+      modern.outdated ||
+      this.legacyPrehash.covers(stored) ||
+      modern.steps.wrap !== undefined ||
+      modern.steps.pepper !== this.peppers.currentId ||
+      modern.algorithm.name !== algorithm.name ||
+      !isDeepStrictEqual(modern.algorithm.options, algorithm.options)
+    );
+  }
+
+  /** Hashes a legacy hash, which needs no password. Answers `undefined` for one that cannot be wrapped. */
+  async wrap(stored: unknown, queueLimit = this.queueLimit): Promise<string | undefined> {
+    const foreign = readForeign(stored);
+    const known = foreign && !readModern(foreign.hash) && this.legacy.wrappable(foreign);
+    if (!known) return undefined;
+    const wrap = { scheme: known.scheme, salt: foreign.salt };
+    const wrapped = await hashQueue.run(queueLimit, () => this.make(Buffer.from(known.digest), { wrap }));
+    return wrapped.length <= LONGEST_STORED_HASH ? wrapped : undefined;
+  }
+
+  /** Why no password can match this hash, in words for the operator. */
+  faultIn(stored: string): string | undefined {
+    const foreign = readForeign(stored);
+    if (foreign && this.legacy.fits(foreign)) return undefined;
+    const text = foreign?.hash ?? stored;
+    const hash = readModern(text) ?? readOldFormat(text);
+    return hash ? this.obstacleTo(hash) : 'it is damaged, or in a format that password.legacy does not cover';
+  }
+
+  private obstacleTo({ tooCostly, steps: { pepper, wrap } = {} }: ReadHash): string | undefined {
+    if (tooCostly) return 'its cost is above the ceiling';
+    if (pepper && !this.peppers.has(pepper)) return 'its pepper is in neither password.pepper nor previousPeppers';
+    if (wrap && !this.legacy.canRedo(wrap.scheme)) return 'it wraps a scheme that password.legacy does not name';
+    return undefined;
+  }
+
+  private async matchesLegacy(spellings: string[], foreign: ForeignHash): Promise<boolean> {
+    for (const spelling of spellings) if (await this.legacy.matches(spelling, foreign)) return true;
+    return false;
+  }
+
+  private async candidate(spelling: string, stored: unknown, { wrap, cut72 }: Steps = {}): Promise<Candidate> {
+    const bytes =
+      (await this.legacyPrehash.inputFor(spelling, stored)) ??
+      Buffer.from(wrap ? await this.legacy.redo(wrap.scheme, spelling, wrap.salt) : spelling);
+    return { spelling, bytes: cut72 ? bytes.subarray(0, BCRYPT_BYTES) : bytes };
+  }
+
+  /** A refusal must take as long with a cheap hash, or none, as with a current one. */
+  private async matchEvenly(candidates: Candidate[], modern?: ModernHash, old?: CheckableHash) {
+    const idle = async () => {
+      for (let tries = candidates.length; tries > 0; tries--) await this.algorithms.current.idle(modern?.algorithm);
+    };
+    // An old format's work cannot be subtracted from ours, so it runs alongside.
+    if (old && !old.tooCostly) return (await Promise.all([this.firstMatch(candidates, old), idle()]))[0];
+    const match = modern && (await this.firstMatch(candidates, modern));
+    if (!match) await idle();
+    return match;
+  }
+
+  private async firstMatch(candidates: Candidate[], hash: ReadHash): Promise<Candidate | undefined> {
+    for (const candidate of candidates) {
+      if (await hash.matches(this.condense(candidate.bytes, hash.steps))) return candidate;
+    }
+    return undefined;
+  }
+
+  private async make(
+    bytes: Buffer,
+    origin: Pick<Steps, 'wrap' | 'cut72'> = {},
+    algorithm = this.algorithms.current,
+  ): Promise<string> {
+    const pepper = this.peppers.currentId;
+    const fillsInput = !pepper && bytes.length >= algorithm.inputLimit;
+    // Without a step, our Argon2 hashes would look like PHP's, which are of the host's pre-hash.
+    const needsTag = !pepper && this.legacyPrehash.isOn && algorithm.name !== 'bcrypt';
+    // Plain bcrypt makes the same cut by itself, so there the hash needs no tag.
+    const steps = fillsInput && origin.cut72 ? {} : { ...origin, pepper, prehash: fillsInput || needsTag };
+    return writeModern(steps, await algorithm.hash(this.condense(bytes, steps)));
+  }
+
+  private condense(bytes: Buffer, steps: Steps = {}): Buffer {
+    if (steps.pepper) return this.peppers.mix(steps.pepper, bytes);
+    return steps.prehash ? prehash(bytes) : bytes;
+  }
+}
+
+/**
+ * The bytes that a match vouches for, if it ignored the rest. An upgrade keeps to these:
+ * hashing all that was typed would turn a slip near the end into the user's password.
+ */
+function provenPart({ bytes }: Candidate, { algorithm, steps }: ModernHash): Buffer | undefined {
+  const cut = steps.cut72 || (!steps.wrap && !steps.prehash && !steps.pepper && bytes.length >= algorithm.inputLimit);
+  return cut ? bytes.subarray(0, BCRYPT_BYTES) : undefined;
+}

@@ -1,0 +1,66 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Keyring } from '../../base/crypto/keyring';
+import { type AuthClient, clientOf } from '../../base/http/auth-client';
+import { cookieAttributes, readCookies, writeCookie } from '../../base/http/cookies';
+import type { Exchange } from '../../base/http/exchange';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import type { Account } from '../users/user.store';
+
+const MARK = /^(\d{1,9})\.([\da-f]{64})$/;
+const MOST_ACCOUNTS = 5;
+const COOKIE_SECONDS = 365 * 24 * 60 * 60;
+
+const marksIn = (token: unknown) =>
+  typeof token === 'string' ? token.split('-', MOST_ACCOUNTS).filter((mark) => MARK.test(mark)) : [];
+
+/**
+ * Recognises a browser that has logged in to an account before, by a signed mark that it keeps. A mark proves
+ * nothing else: it only moves the browser's guesses to a counter that strangers cannot fill.
+ */
+@Injectable()
+export class DeviceTrust {
+  private readonly cookieName: string;
+
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly keyring: Keyring,
+  ) {
+    this.cookieName = /^__Host-/i.test(config.cookie.name) ? '__Host-gatehouse_device' : 'gatehouse_device';
+  }
+
+  /** The version of the password with which this client last logged in to the account, if it ever has. */
+  versionKnownTo(client: AuthClient, account: Account | undefined): number | undefined {
+    const mark = marksIn(client.deviceToken).find((mark) => this.belongsTo(account, mark));
+    return mark === undefined ? undefined : parseInt(mark);
+  }
+
+  /** The client's token, with a fresh mark for this account and those of the last few others. */
+  tokenFor(client: AuthClient, account: Account): string {
+    const others = marksIn(client.deviceToken).filter((mark) => !this.belongsTo(account, mark));
+    const version = account.passwordVersion;
+    const mark = `${version}.${this.keyring.sign('device', signed(account, version))}`;
+    return [mark, ...others].slice(0, MOST_ACCOUNTS).join('-');
+  }
+
+  /** The request's client, with the token from its body or else its cookie. */
+  clientOf(exchange: Exchange, tokenInBody?: string): AuthClient {
+    const client = clientOf(exchange);
+    // The newest cookie's marks come first, so they are the ones that count.
+    client.deviceToken = tokenInBody ?? readCookies(exchange.request, this.cookieName).reverse().join('-');
+    return client;
+  }
+
+  remember({ response }: Exchange, token: string): void {
+    const attributes = { ...cookieAttributes(this.config), httpOnly: true, maxAge: COOKIE_SECONDS };
+    if (response) writeCookie(response, this.cookieName, token, attributes);
+  }
+
+  private belongsTo(account: Account | undefined, mark: string): boolean {
+    const [, version = '', signature = ''] = MARK.exec(mark) ?? [];
+    return this.keyring.verify('device', signed(account, version), signature) && account !== undefined;
+  }
+}
+
+// With the creation time, so that a mark does not carry over to a rebuilt database that reuses the id.
+const signed = (account: Account | undefined, version: number | string) =>
+  `${account?.user.id ?? ''} ${account?.user.createdAt.getTime() ?? ''} ${version}`;

@@ -1,0 +1,28 @@
+import { FlagColumn, IntegerColumn, SerialColumn, TextColumn, TimeColumn } from '../../base/database/columns';
+import { AuthEntity } from '../../base/database/tables';
+
+/** A login. The table also has `token_hash` and `device_hash`, left out of the entity so that they cannot leak. */
+@AuthEntity('sessions')
+export class Session {
+  @SerialColumn()
+  id!: number;
+
+  @IntegerColumn('user_id')
+  userId!: number;
+
+  @FlagColumn('remember')
+  remember!: boolean;
+
+  /** The address that logged in. */
+  @TextColumn('ip', 45, { nullable: true })
+  ip!: string | null;
+
+  @TextColumn('user_agent', 255, { nullable: true })
+  userAgent!: string | null;
+
+  @TimeColumn('created_at')
+  createdAt!: Date;
+
+  @TimeColumn('expires_at')
+  expiresAt!: Date;
+}

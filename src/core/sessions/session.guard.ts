@@ -1,0 +1,64 @@
+import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { AuthError } from '../../base/errors/auth.error';
+import { type Exchange, exchangeOf } from '../../base/http/exchange';
+import { OriginPolicy } from '../../base/http/origin-policy';
+import { transportError } from '../../base/http/transport-error';
+import { MessageService } from '../messages/message.service';
+import { refusal } from '../messages/refusal';
+import { ACCESS, type Access, activeSessionOf, setActiveSession } from './session.decorators';
+import { type ActiveSession, SessionService } from './session.service';
+import { TokenCarrier } from './token-carrier';
+
+const accessOf = (context: ExecutionContext) =>
+  (Reflect.getMetadata(ACCESS, context.getHandler()) ??
+    Reflect.getMetadata(ACCESS, context.getClass()) ??
+    'session') as Access;
+
+/** Lets logged-in users through, on HTTP routes, GraphQL resolvers and WebSocket gateways. It refuses all else. */
+@Injectable()
+export class SessionGuard implements CanActivate {
+  /** @internal */
+  constructor(
+    private readonly sessions: SessionService,
+    private readonly carrier: TokenCarrier,
+    private readonly origins: OriginPolicy,
+    private readonly messages: MessageService,
+  ) {}
+
+  async canActivate(context: ExecutionContext): Promise<boolean> {
+    const access = accessOf(context);
+    if (access === 'public') return true;
+    const exchange = exchangeOf(context);
+    try {
+      if (!exchange) throw new AuthError('not_logged_in');
+      // Used both globally and on the route, the guard runs twice. A socket's session can end between two messages.
+      if (exchange.longLived || !activeSessionOf(exchange.request)) await this.authenticate(exchange, access);
+      return true;
+    } catch (error) {
+      throw transportError(refusal(error, exchange, this.messages), context);
+    }
+  }
+
+  private async authenticate(exchange: Exchange, access: Access): Promise<void> {
+    const { request } = exchange;
+    const { tokens, bearer } = this.carrier.read(request);
+    if (tokens.length > 0 && !bearer && this.origins.isCrossSiteChange(exchange)) {
+      throw new AuthError('cross_site_request');
+    }
+    const active = await this.sessions.findCarried(request, tokens);
+    if (!active || (access !== 'enrolment' && this.sessions.mustEnrol(active.user))) {
+      if (access !== 'optional') throw new AuthError(active ? 'two_factor_setup_required' : 'not_logged_in');
+      if (activeSessionOf(request)) setActiveSession(request, undefined);
+      return;
+    }
+    if (this.sessions.isDue(active.session)) await this.renew(exchange, bearer, active);
+    setActiveSession(request, active);
+  }
+
+  private async renew(exchange: Exchange, bearer: boolean, { session }: ActiveSession): Promise<void> {
+    // Renewing the row where the cookie cannot follow would leave the cookie to expire first.
+    if (!bearer && session.remember && !exchange.response) return;
+    const token = this.sessions.tokenOf(exchange.request);
+    if ((await this.sessions.renew(session)) && token && !bearer) this.carrier.refresh(exchange, token, session);
+  }
+}

@@ -1,0 +1,41 @@
+import { PrimaryGeneratedColumn } from 'typeorm';
+import { FlagColumn, JsonColumn, TextColumn, TimeColumn } from '../../base/database/columns';
+import { AuthEntity } from '../../base/database/tables';
+
+export const USER_STATUSES = ['pending', 'active', 'disabled'] as const;
+export type UserStatus = (typeof USER_STATUSES)[number];
+
+/**
+ * An account. The table also has `password_hash` and `password_version`, which are left out of the entity
+ * on purpose: no query or serializer of the host's can leak what TypeORM does not know about.
+ */
+@AuthEntity('users')
+export class User {
+  @PrimaryGeneratedColumn({ name: 'id', type: 'integer' })
+  id!: number;
+
+  /** In canonical form: lower case, normalised, and with its domain in Unicode. */
+  @TextColumn('email', 254)
+  email!: string;
+
+  @TextColumn('status', 16)
+  status!: UserStatus;
+
+  @FlagColumn('two_factor_enabled')
+  twoFactorEnabled!: boolean;
+
+  /** The language of this user's mail; `null` until it is known. */
+  @TextColumn('language', 35, { nullable: true })
+  language!: string | null;
+
+  /** The fields of the `profile` option. */
+  @JsonColumn('profile')
+  profile!: Record<string, unknown>;
+
+  /** For the host alone. No reply of the module shows it, and no request can set it. */
+  @JsonColumn('metadata')
+  metadata!: Record<string, unknown>;
+
+  @TimeColumn('created_at')
+  createdAt!: Date;
+}

@@ -1,0 +1,156 @@
+import { Injectable } from '@nestjs/common';
+import { type FindOptionsWhere, MoreThan } from 'typeorm';
+import { Database } from '../../base/database/database';
+import { isDuplicate } from '../../base/database/database-errors';
+import type { Db, Transaction } from '../../base/database/db';
+import { AuthError, fieldError } from '../../base/errors/auth.error';
+import { readId } from '../../base/validation/arguments';
+import { spellingsOf } from './email-address';
+import { User, type UserStatus } from './user.entity';
+
+const LARGEST_ID = 2 ** 31 - 1;
+
+export interface UserRow {
+  user_id: number;
+  email: string;
+  status: UserStatus;
+  two_factor_enabled: boolean | number;
+  language: string | null;
+  profile: string;
+  metadata: string;
+  user_created_at: string | number;
+}
+
+/** The columns of a `UserRow`, from the users table under the alias `u`. */
+export const USER_COLUMNS =
+  'u.id AS user_id, u.email, u.status, u.two_factor_enabled, u.language, u.profile, u.metadata, ' +
+  'u.created_at AS user_created_at';
+
+export function userFrom(row: UserRow): User {
+  const user = new User();
+  user.id = row.user_id;
+  user.email = row.email;
+  user.status = row.status;
+  user.twoFactorEnabled = Boolean(row.two_factor_enabled);
+  user.language = row.language;
+  user.profile = JSON.parse(row.profile) as User['profile'];
+  user.metadata = JSON.parse(row.metadata) as User['metadata'];
+  user.createdAt = new Date(Number(row.user_created_at));
+  return user;
+}
+
+/** A user with what proves who they are. It stays inside the module. */
+export interface Account {
+  user: User;
+  /** `null` while the account has no password. */
+  passwordHash: string | null;
+  /** Rises with each new password but not with a rehash, so a flow can tell that the one it checked still holds. */
+  passwordVersion: number;
+}
+
+export type NewUser = Pick<User, 'email' | 'status' | 'language' | 'profile' | 'metadata'>;
+export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
+export type UserKey = { id: unknown } | { email: unknown };
+
+export function readUserId(value: unknown): number | undefined {
+  const id = readId(value);
+  return id !== undefined && id <= LARGEST_ID ? id : undefined;
+}
+
+function refuseDuplicate(error: unknown): never {
+  throw isDuplicate(error) ? fieldError('email', 'email_taken') : error;
+}
+
+@Injectable()
+export class UserStore {
+  private readonly table: string;
+
+  constructor(private readonly database: Database) {
+    this.table = database.tables.users.sql;
+  }
+
+  find(key: UserKey): Promise<Account | undefined> {
+    return this.database.read((db) => this.select(db, key, ''));
+  }
+
+  async get(id: unknown): Promise<Account> {
+    return found(await this.find({ id }));
+  }
+
+  /** Every flow that changes an account starts here, so flows on one account take turns. */
+  lock(tx: Transaction, key: UserKey): Promise<Account | undefined> {
+    // NO KEY: rows that only point at the user, such as the host's, need not wait.
+    return this.select(tx, key, { postgres: ' FOR NO KEY UPDATE', mysql: ' FOR UPDATE', sqlite: '' }[tx.engine]);
+  }
+
+  /** Runs `work` in a transaction that has locked the user. Throws `user_not_found`. */
+  change<T>(id: unknown, work: (tx: Transaction, account: Account) => Promise<T>): Promise<T> {
+    return this.database.transaction(async (tx) => work(tx, found(await this.lock(tx, { id }))));
+  }
+
+  page(after: number | undefined, limit: number, status?: UserStatus): Promise<User[]> {
+    // PostgreSQL refuses a number that its column could not hold.
+    const id = MoreThan(Math.max(-1, Math.min(after ?? -1, LARGEST_ID)));
+    const where: FindOptionsWhere<User> = { id, ...(status && { status }) };
+    return this.database.read(({ manager }) => manager.find(User, { where, order: { id: 'ASC' }, take: limit }));
+  }
+
+  /** Throws `email_taken`. The unique index decides, so parallel requests cannot both win. */
+  async insert(tx: Transaction, fields: NewUser, passwordHash: string | null): Promise<Account> {
+    const { email, status, language, profile, metadata } = fields;
+    await tx
+      .execute(
+        `INSERT INTO ${this.table} (email, password_hash, password_version, status, two_factor_enabled, language, ` +
+          'profile, metadata, created_at) VALUES (?, ?, 0, ?, FALSE, ?, ?, ?, ?)',
+        [email, passwordHash, status, language, JSON.stringify(profile), JSON.stringify(metadata), Date.now()],
+      )
+      .catch(refuseDuplicate);
+    return found(await this.select(tx, { email }, ''));
+  }
+
+  /** Writes the changes to the row and to `user`. Throws `email_taken`. */
+  async update(tx: Transaction, user: User, changes: UserChanges): Promise<void> {
+    await tx.manager.update(User, { id: user.id }, changes as object).catch(refuseDuplicate);
+    Object.assign(user, changes);
+  }
+
+  async setPassword(tx: Transaction, account: Account, passwordHash: string | null): Promise<void> {
+    account.passwordHash = passwordHash;
+    account.passwordVersion += 1;
+    await tx.execute(`UPDATE ${this.table} SET password_hash = ?, password_version = ? WHERE id = ?`, [
+      passwordHash,
+      account.passwordVersion,
+      account.user.id,
+    ]);
+  }
+
+  /** Stores another hash of the same password, unless the hash has changed since it was read. */
+  async rehash(db: Db, id: number, oldHash: string, newHash: string): Promise<boolean> {
+    const sql = `UPDATE ${this.table} SET password_hash = ? WHERE id = ? AND password_hash = ?`;
+    return (await db.execute(sql, [newHash, id, oldHash])) === 1;
+  }
+
+  /** The rows of our other tables go with it, through their foreign keys. */
+  async delete(tx: Transaction, user: User): Promise<void> {
+    await tx.manager.delete(User, { id: user.id });
+  }
+
+  private async select(db: Db, key: UserKey, lock: string): Promise<Account | undefined> {
+    const [column, values] =
+      'id' in key ? ['id', [readUserId(key.id)].filter((id) => id !== undefined)] : ['email', spellingsOf(key.email)];
+    if (values.length === 0) return undefined;
+    const where = values.map(() => `u.${column} = ?`).join(' OR ');
+    const rows = await db.rows<UserRow & { password_hash: string | null; password_version: number }>(
+      `SELECT ${USER_COLUMNS}, u.password_hash, u.password_version FROM ${this.table} u WHERE ${where}${lock}`,
+      values,
+    );
+    const rank = ({ email }: UserRow) => values.findIndex((value) => value === email);
+    const [row] = rows.sort((a, b) => rank(a) - rank(b));
+    return row && { user: userFrom(row), passwordHash: row.password_hash, passwordVersion: row.password_version };
+  }
+}
+
+function found(account: Account | undefined): Account {
+  if (!account) throw new AuthError('user_not_found');
+  return account;
+}

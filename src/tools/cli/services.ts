@@ -1,0 +1,101 @@
+import { Global, type INestApplicationContext, Module } from '@nestjs/common';
+import { NestFactory } from '@nestjs/core';
+import { TypeOrmModule } from '@nestjs/typeorm';
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { AuthModule } from '../../auth.module';
+import { pendingMigrations } from '../../base/database/migrate';
+import { authMigrations } from '../../base/database/migrations';
+import { tablesOf } from '../../base/database/tables';
+import type { AuthOptions } from '../../base/options/auth.options';
+import { OutboxWorker } from '../../core/mail/outbox.worker';
+import { IN_COMMAND } from '../../core/site-key/site-key-check';
+import { authEntities } from '../../wiring/entities';
+import { type AppOptions, appOptions } from './app-options';
+import { CommandError } from './command.error';
+import { databaseOf, inSchema, missingFile, withConnection } from './connection';
+import type { HostFlags } from './flags';
+import { type Host, readHost } from './host';
+import type { Terminal } from './terminal';
+
+export interface Services extends Omit<AppOptions, 'options'> {
+  app: INestApplicationContext;
+}
+
+@Global()
+@Module({ providers: [{ provide: IN_COMMAND, useValue: true }], exports: [IN_COMMAND] })
+class CommandModule {
+  /** Runs before any start-up hook, so the worker never looks at the app's mail. */
+  constructor(worker: OutboxWorker) {
+    worker.stop();
+  }
+}
+
+export const hostDatabase = ({ streams }: Terminal, flags: HostFlags) =>
+  inSchema(databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL'), flags.schema);
+
+export async function requireTables(dataSource: DataSource): Promise<void> {
+  const pending = await pendingMigrations(dataSource);
+  if (pending.length === 0) return;
+  const problem =
+    pending.length < authMigrations.length
+      ? "Gatehouse's tables are out of date. Run `gatehouse migrate`."
+      : `Gatehouse's tables, such as ${tablesOf(dataSource).users.name}, are missing from this database. ` +
+        'Run `gatehouse migrate`, or say where they are with --schema, --table-prefix, --table or --options.';
+  throw new CommandError('failed', problem, 'tables_missing');
+}
+
+/** Opens Gatehouse's database for the length of `work`, and never creates it. */
+export function withDatabase<T>(database: DataSourceOptions, work: (dataSource: DataSource) => Promise<T>): Promise<T> {
+  const missing = missingFile(database);
+  if (!missing) return withConnection({ ...database, entities: authEntities }, 'the database', work);
+  throw new CommandError('failed', `There is no file ${missing}. \`gatehouse migrate\` creates it.`, 'tables_missing');
+}
+
+/** Runs `work` on tables that must already exist. */
+export async function withTables<T>(
+  terminal: Terminal,
+  flags: HostFlags,
+  work: (dataSource: DataSource, host: Host) => Promise<T>,
+): Promise<T> {
+  const database = hostDatabase(terminal, flags);
+  const host = await readHost(terminal, flags);
+  return withDatabase(database, async (dataSource) => {
+    await requireTables(dataSource);
+    return work(dataSource, host);
+  });
+}
+
+/** The module without its routes. Closing it closes the data source too. */
+export function startModule(
+  dataSource: DataSource,
+  options: AuthOptions,
+  say: (message: unknown) => void,
+): Promise<INestApplicationContext> {
+  const typeorm = TypeOrmModule.forRootAsync({
+    useFactory: () => dataSource.options,
+    dataSourceFactory: () => Promise.resolve(dataSource),
+  });
+  return NestFactory.createApplicationContext(
+    { module: CommandModule, imports: [typeorm, AuthModule.forRoot(options)] },
+    // eslint-disable-next-line @typescript-eslint/no-unsafe-class-instance-assignment -- Nest types options as a class
+    { abortOnError: false, logger: { log: () => undefined, warn: say, error: say } },
+  );
+}
+
+/** Runs `work` with the module's own services. */
+export function withServices<T>(
+  terminal: Terminal,
+  flags: HostFlags,
+  work: (services: Services) => Promise<T>,
+  siteKey?: string,
+): Promise<T> {
+  return withTables(terminal, flags, async (dataSource, host) => {
+    const { options, ...known } = await appOptions(host, siteKey, dataSource);
+    const app = await startModule(dataSource, options, (message) => terminal.note(`warning: ${String(message)}`));
+    try {
+      return await work({ app, ...known });
+    } finally {
+      await app.close();
+    }
+  });
+}

@@ -1,0 +1,96 @@
+import type { DataSource } from 'typeorm';
+import { Database } from '../../../base/database/database';
+import type { Db } from '../../../base/database/db';
+import { migrate, pendingMigrations } from '../../../base/database/migrate';
+import { MigrationLedger } from '../../../base/database/migrations/ledger';
+import { Schema } from '../../../base/database/migrations/schema';
+import type { TableKey } from '../../../base/options/tables.options';
+import { Batch } from './batch';
+import { type Query, lastIssuedId, sequenceOf } from './id-counter';
+
+/** Which of our tables exist. Throws where `migrate` would, at another program's table under one of our names. */
+async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
+  const runner = dataSource.createQueryRunner();
+  try {
+    const schema = new Schema(runner);
+    const present = new Set<TableKey>();
+    for (const key of Object.keys(schema.tables) as TableKey[]) {
+      if ((await schema.columnsOf(key)).length > 0) present.add(key);
+    }
+    const foreign = [...present].filter((key) => key !== 'migrations');
+    const migrations = await new MigrationLedger(schema).read();
+    if (migrations.size === 0 && foreign.length > 0) throw schema.foreignTableError(foreign);
+    return present;
+  } finally {
+    await runner.release();
+  }
+}
+
+/** Gatehouse's database, as the import uses it. */
+export class Target {
+  private constructor(
+    private readonly database: Database | undefined,
+    private readonly present: ReadonlySet<TableKey>,
+    private readonly writes: boolean,
+  ) {}
+
+  /** Without a data source, it stands for a database that a dry run has not created. */
+  static async open(dataSource: DataSource | undefined, dryRun: boolean): Promise<Target> {
+    if (!dataSource) return new Target(undefined, new Set(), false);
+    // Either checks the connection, and settles the schema.
+    await (dryRun ? pendingMigrations : migrate)(dataSource);
+    return new Target(new Database(dataSource), await presentTables(dataSource), !dryRun);
+  }
+
+  /** Runs `work` in one transaction. It may be run again after a deadlock, so it must only answer what it did. */
+  batch<T>(work: (batch: Batch) => Promise<T>, writes = this.writes): Promise<T> {
+    const { database, present } = this;
+    if (!database) return work(new Batch());
+    const run = (db: Db) => work(new Batch({ db, database, present }, writes));
+    return writes ? database.transaction(run) : database.read(run);
+  }
+
+  read<T>(work: (batch: Batch) => Promise<T>): Promise<T> {
+    return this.batch(work, false);
+  }
+
+  recorded(entries: string[]): Promise<Set<string>> {
+    return this.read((batch) => batch.recorded(entries));
+  }
+
+  /** Every user's id, in rising order and a page at a time. */
+  async *userIds(): AsyncGenerator<number[]> {
+    const page = (after: number) => this.read((batch) => batch.between<{ id: number }>('users', 'id', [after], 1000));
+    for (let rows = await page(0); rows.length > 0; rows = await page(rows.at(-1)?.id ?? 0))
+      yield rows.map(({ id }) => id);
+  }
+
+  /** Whether the audit trail has been kept, and nothing has aged out of it. `enabled` is the option, if known. */
+  async auditIsWhole(enabled: boolean | undefined): Promise<boolean> {
+    const { database } = this;
+    if (!database || !this.present.has('audit') || enabled === false) return false;
+    if ((await this.read((batch) => batch.select('audit', 'id', 'id', [1]))).length > 0) return true;
+    const entriesEver = (db: Db) => lastIssuedId(db.rows.bind(db), db.engine, database.tables.audit);
+    return enabled === true && (await database.read(entriesEver)) === 0;
+  }
+
+  /** Makes new users' ids start above `highest`. The counter never moves back. */
+  async reserveIds(highest: number): Promise<void> {
+    if (!this.database || !this.writes || highest < 1) return;
+    const users = this.database.tables.users.sql;
+    await this.database.transaction(async (tx) => {
+      if (tx.engine === 'postgres') {
+        const query: Query = (sql, parameters) => tx.rows(sql, parameters);
+        const sequence = String(await sequenceOf(query, users));
+        await tx.rows(`SELECT setval(?, ${highest}) FROM ${sequence} WHERE last_value <= ${highest}`, [sequence]);
+      } else if ((await tx.rows(`SELECT 1 FROM ${users} WHERE id >= ${highest} LIMIT 1`)).length === 0) {
+        // The counter follows the highest id ever inserted. Unlike ALTER TABLE, this cannot lower it.
+        await tx.execute(
+          `INSERT INTO ${users} (id, email, status, two_factor_enabled, profile, metadata, created_at) ` +
+            `VALUES (${highest}, '', 'disabled', FALSE, '{}', '{}', 0)`,
+        );
+        await tx.execute(`DELETE FROM ${users} WHERE id = ${highest}`);
+      }
+    });
+  }
+}

@@ -1,0 +1,56 @@
+import { type ExecutionContext, createParamDecorator } from '@nestjs/common';
+import { IsOptional, IsString } from 'class-validator';
+import { AuthError, type FieldProblem } from '../../base/errors/auth.error';
+import { type Exchange, type HttpRequest } from '../../base/http/exchange';
+import { hiddenFromPipes } from '../../base/http/host-pipes';
+import { announcesBody, bodyError, mediaTypeOf } from '../../base/http/request-body';
+import { isRecord } from '../../base/options/rules';
+import { declaredFields } from '../../base/validation/declared-fields';
+import { fieldProblems, unknownFields } from '../../base/validation/field-problems';
+
+/** Any body may carry a captcha's answer. */
+export class BodyDto {
+  @IsOptional() @IsString() captcha?: string;
+}
+
+const BODY = 'gatehouse:body';
+
+/** The class of a handler's `@CheckedBody()`. */
+export const bodyClassOf = (prototype: object, method: string): (new () => BodyDto) | undefined =>
+  Reflect.getMetadata(BODY, prototype, method) as (new () => BodyDto) | undefined;
+
+async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpRequest): Promise<Dto> {
+  const refusal = (fields?: FieldProblem[]) =>
+    // JSON that is sent as a form falls apart into names, and the password is among them.
+    /[/+]json$/.test(mediaTypeOf(request) ?? '')
+      ? new AuthError('request_invalid', { fields })
+      : bodyError('request_content_type');
+  const isUnread = request.body === undefined && announcesBody(request);
+  const given = request.body ?? {};
+  if (isUnread || !isRecord(given) || Buffer.isBuffer(given)) throw refusal();
+  const unknown = unknownFields(given, declaredFields(type));
+  if (unknown.length > 0) throw refusal(unknown);
+  const dto = Object.assign(new type(), given);
+  const fields = await fieldProblems(dto);
+  if (fields.length > 0) throw new AuthError('request_invalid', { fields });
+  return dto;
+}
+
+const checkedBody = createParamDecorator(({ type }: { type: new () => BodyDto }, context: ExecutionContext) =>
+  readBody(type, context.switchToHttp().getRequest<HttpRequest>()),
+);
+
+/** In place of `@Body()`, which would put our bodies through the host's global pipes and their error format. */
+export const CheckedBody =
+  (type: new () => BodyDto): ParameterDecorator =>
+  (target, method = '', index) => {
+    Reflect.defineMetadata(BODY, type, target, method);
+    hiddenFromPipes(type)(target, method, index);
+    checkedBody({ type })(target, method, index);
+  };
+
+/** In place of `@Req()` and `@Res()`. */
+export const CurrentExchange = createParamDecorator((_: unknown, context: ExecutionContext): Exchange => ({
+  request: context.getArgByIndex(0),
+  response: context.getArgByIndex(1),
+}));

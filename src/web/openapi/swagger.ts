@@ -1,0 +1,61 @@
+import { Logger } from '@nestjs/common';
+import { reasonOf } from '../../base/errors/auth.error';
+import { optionalPeer } from '../../base/package/optional-peer';
+
+/** A piece of an OpenAPI document. */
+export type Schema = Record<string, unknown>;
+
+interface OpenApiDocument {
+  paths: Record<string, Record<string, Schema | undefined>>;
+  components?: { securitySchemes?: Schema };
+}
+
+/** What we use of @nestjs/swagger 11 and 12. */
+export interface Swagger {
+  SwaggerModule: { createDocument: (...args: unknown[]) => OpenApiDocument };
+  ApiOperation(operation: Schema): MethodDecorator;
+  ApiResponse(response: Schema): MethodDecorator;
+  ApiParam(parameter: Schema): MethodDecorator;
+  ApiTags(tag: string): ClassDecorator;
+  ApiExcludeController(): ClassDecorator;
+}
+
+/** On an operation, the definitions of the security schemes that it names. It never reaches the finished document. */
+export const SCHEMES = 'x-gatehouse-schemes';
+
+const extended = new WeakSet<object>();
+
+function hoistSchemes(document: OpenApiDocument): OpenApiDocument {
+  for (const operation of Object.values(document.paths).flatMap((path) => Object.values(path))) {
+    const schemes = operation?.[SCHEMES] as Schema | undefined;
+    if (!operation || !schemes) continue;
+    Reflect.deleteProperty(operation, SCHEMES);
+    // A scheme that the host has defined under the same name stays as it is.
+    const securitySchemes = { ...schemes, ...document.components?.securitySchemes };
+    document.components = { ...document.components, securitySchemes };
+  }
+  return document;
+}
+
+/**
+ * No decorator can define a security scheme, and a document that names an undefined one is invalid. So this wraps
+ * `createDocument`. A document with none of our routes in it passes through unchanged.
+ */
+function defineSchemesInDocuments({ SwaggerModule }: Swagger): void {
+  if (extended.has(SwaggerModule)) return;
+  extended.add(SwaggerModule);
+  const create = SwaggerModule.createDocument.bind(SwaggerModule);
+  SwaggerModule.createDocument = (...args) => hoistSchemes(create(...args));
+}
+
+/** Answers `undefined` if the host has no @nestjs/swagger that works. */
+export function loadSwagger(): Swagger | undefined {
+  try {
+    const swagger = optionalPeer('@nestjs/swagger') as Swagger | undefined;
+    if (swagger) defineSchemesInDocuments(swagger);
+    return swagger;
+  } catch (error) {
+    new Logger('Gatehouse').warn(`@nestjs/swagger failed to load, so the routes are not described: ${reasonOf(error)}`);
+    return undefined;
+  }
+}

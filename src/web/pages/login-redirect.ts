@@ -1,0 +1,56 @@
+import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
+import { AuthError, hasCode } from '../../base/errors/auth.error';
+import { type Exchange, headerOf } from '../../base/http/exchange';
+import { SitePaths } from '../../base/http/site-paths';
+import { ErrorReplies } from '../api/error-replies';
+import { PageReplies } from './page-replies';
+import { returnAddress } from './return-address';
+import { type Visit, Visits } from './visit';
+
+@Injectable()
+export class LoginRedirect {
+  constructor(
+    private readonly pages: PageReplies,
+    private readonly paths: SitePaths,
+  ) {}
+
+  /** If logging in, or setting up a second factor, would cure the error, sends the browser there and answers true. */
+  answers(error: unknown, visit: Visit): boolean {
+    if (!hasCode(error, 'not_logged_in', 'two_factor_setup_required')) return false;
+    const page = hasCode(error, 'not_logged_in') ? 'login' : 'two-factor/setup';
+    if (!visit.isOn(page)) return false;
+    this.pages.redirect(visit, visit.path(page, { next: visit.submitted ? visit.next : this.addressOf(visit) }));
+    return true;
+  }
+
+  /** The request's address as the browser sees it: a proxy may have taken the path of `site.url` off it. */
+  private addressOf({ request, config }: Visit): string | undefined {
+    const { originalUrl, url = '' } = request as { originalUrl?: string; url?: string };
+    const path = originalUrl ?? url;
+    const base = this.paths.proxyPath();
+    return returnAddress(path.startsWith(`${base}/`) ? path : base + path, config.site.url);
+  }
+}
+
+const opensPage = ({ request }: Exchange) =>
+  (request.method === 'GET' || request.method === 'HEAD') && headerOf(request, 'accept')?.includes('text/html');
+
+/**
+ * Beside `SessionGuard` on a page of yours, it sends a logged-out browser to the login page, which sends it back.
+ * Requests that do not open a page get the usual JSON error.
+ */
+@Catch(AuthError)
+export class LoginRedirectFilter implements ExceptionFilter {
+  /** @internal */
+  constructor(
+    private readonly visits: Visits,
+    private readonly login: LoginRedirect,
+    private readonly errors: ErrorReplies,
+  ) {}
+
+  catch(error: AuthError, host: ArgumentsHost): void {
+    if (host.getType() !== 'http') throw error;
+    const exchange: Exchange = { request: host.getArgByIndex(0), response: host.getArgByIndex(1) };
+    if (!opensPage(exchange) || !this.login.answers(error, this.visits.of(exchange))) this.errors.send(error, exchange);
+  }
+}

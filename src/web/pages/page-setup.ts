@@ -1,0 +1,33 @@
+import { Inject, Injectable, Logger, type OnModuleInit, RequestMethod } from '@nestjs/common';
+import { SitePaths } from '../../base/http/site-paths';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { PlatformParsers } from '../api/platform-parsers';
+import { PAGE_ROUTES } from './page-routes';
+import { PageFilter } from './page.filter';
+
+/** Each form is sent to its page's address. The account page has several, which go by their routes' names. */
+const FORM_PATHS = [...Object.keys(PAGE_ROUTES).filter((page) => page !== 'account'), 'me', 'sessions', 'logout-all'];
+
+/** Fits the pages to the app that they are served from. */
+@Injectable()
+export class PageSetup implements OnModuleInit {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly paths: SitePaths,
+    parsers: PlatformParsers,
+    filter: PageFilter,
+  ) {
+    parsers.answerFor('pages', FORM_PATHS, (error, exchange) => void filter.answer(error, exchange));
+  }
+
+  onModuleInit(): void {
+    const { paths } = this;
+    const astray = (path: string) => paths.page(path) !== paths.page(path, RequestMethod.POST);
+    if (this.config.routes.pages && FORM_PATHS.some((path) => astray(path) || paths.page(path).includes('/:'))) {
+      new Logger('Gatehouse').warn(
+        `Links and forms under ${paths.page()} will go astray: each page needs one fixed address for all methods. ` +
+          "Exclude the pages from the global prefix for every method, and keep parameters out of RouterModule's path.",
+      );
+    }
+  }
+}

@@ -1,0 +1,56 @@
+import type { AuthErrorBody } from '../../../base/errors/auth.error';
+import type { Html } from '../../../base/html/html';
+import type { PageContext, PageName, PageSources } from '../../../base/options/pages.options';
+import type { AssetName } from '../assets/asset.store';
+
+/** A page, before the layout goes round it. */
+export interface View {
+  name: PageName;
+  title: string;
+  body: Html;
+  notice?: string;
+  error?: AuthErrorBody;
+  /** What to say about the error above the page. */
+  alert?: string[];
+  form?: PageContext['form'];
+  widget?: Widget;
+  /** Whether it has a field for a new password, and so a strength meter. */
+  meter?: boolean;
+  /** Where the browser goes at once, by a navigation of its own. */
+  refresh?: string;
+}
+
+/** A captcha. */
+export interface Widget {
+  markup: Html;
+  assets?: AssetName[];
+  /** The provider's own script. */
+  script?: string;
+  sources?: PageSources;
+}
+
+export interface Field {
+  name: string;
+  label: string;
+  type: 'text' | 'email' | 'password' | 'number' | 'date' | 'tel' | 'checkbox' | 'select' | 'textarea';
+  required: boolean;
+  value?: string;
+  autocomplete?: string;
+  options?: { value: string; label: string }[];
+  /** Letters and digits to be typed exactly, such as a key. */
+  literal?: boolean;
+  meter?: boolean;
+}
+
+/** Its texts are the codes of messages. */
+export interface Form {
+  title: string;
+  intro?: string;
+  /** Between the intro and the fields. */
+  lead?: Html;
+  hidden?: Record<string, string | undefined>;
+  fields: Field[];
+  submit: string;
+  danger?: boolean;
+  footer?: Html;
+}

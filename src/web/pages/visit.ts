@@ -1,0 +1,95 @@
+import { Inject, Injectable } from '@nestjs/common';
+import type { MessageParams } from '../../base/errors/catalog';
+import type { AuthClient } from '../../base/http/auth-client';
+import { type Exchange, type HttpRequest, headerOf, queryOf } from '../../base/http/exchange';
+import { SitePaths } from '../../base/http/site-paths';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { isRecord } from '../../base/options/rules';
+import { MessageService } from '../../core/messages/message.service';
+import { DeviceTrust } from '../../core/sessions/device-trust';
+import { activeSessionOf } from '../../core/sessions/session.decorators';
+import type { ActiveSession } from '../../core/sessions/session.service';
+import { isRouteOn } from '../api/route-switches';
+import { PAGE_ROUTES, type RoutedPage, pathOf } from './page-routes';
+import { returnAddress } from './return-address';
+
+/** One request for a page, with all that a handler or a view asks of it. */
+export interface Visit extends Exchange {
+  readonly config: AuthConfig;
+  readonly client: AuthClient;
+  readonly language: string;
+  readonly submitted: boolean;
+  /** The form's fields, or on a GET the query. */
+  readonly values: Map<string, string>;
+  /** Where to go once logged in. Always a path on this site. */
+  readonly next?: string;
+  /** The page to show again if the request is refused. */
+  page?: RoutedPage;
+  /** A field's value; empty if it was not sent. */
+  field: (name: string) => string;
+  /** The session that the guard found. */
+  active: () => ActiveSession | undefined;
+  text: (code: string, params?: MessageParams) => string;
+  path: (page: string, query?: Record<string, string | undefined>) => string;
+  isOn: (page: RoutedPage) => boolean;
+}
+
+/** These two widgets do not let us name their field. hCaptcha fills both. */
+const CAPTCHA_FIELDS = ['h-captcha-response', 'g-recaptcha-response'];
+
+const visits = new WeakMap<HttpRequest, Visit>();
+
+export const visitOf = (request: HttpRequest): Visit | undefined => visits.get(request);
+
+/** Only text is kept: a field sent twice, or with brackets in its name, is as good as absent. */
+function textValues(source: unknown): Map<string, string> {
+  const entries = Object.entries(isRecord(source) ? source : {});
+  return new Map(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'));
+}
+
+@Injectable()
+export class Visits {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly messages: MessageService,
+    private readonly paths: SitePaths,
+    private readonly devices: DeviceTrust,
+  ) {}
+
+  of(exchange: Exchange): Visit {
+    const visit = visits.get(exchange.request) ?? this.start(exchange);
+    visits.set(exchange.request, visit);
+    return visit;
+  }
+
+  private start(exchange: Exchange): Visit {
+    const { config } = this;
+    const { request } = exchange;
+    const submitted = request.method === 'POST';
+    const values = textValues(submitted ? request.body : queryOf(request));
+    const answer = CAPTCHA_FIELDS.map((name) => values.get(name)).find(Boolean);
+    // Before the client is made, which reads the answer once.
+    if (answer && isRecord(request.body)) request.body.captcha = answer;
+    const language = this.messages.resolve(headerOf(request, 'accept-language'));
+    return {
+      ...exchange,
+      config,
+      client: this.devices.clientOf(exchange),
+      language,
+      submitted,
+      values,
+      next: returnAddress(values.get('next'), config.site.url),
+      field: (name) => values.get(name) ?? '',
+      active: () => activeSessionOf(request),
+      text: (code, params) => this.messages.text(code, language, params),
+      path: (page, query = {}) => {
+        const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
+        return this.paths.page(pathOf(page)) + (given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '');
+      },
+      isOn: (page) => {
+        const { route } = PAGE_ROUTES[page];
+        return config.routes.pages !== false && (route === undefined || isRouteOn(route, config));
+      },
+    };
+  }
+}

@@ -1,0 +1,46 @@
+import { IsDate, IsInt, IsOptional, IsString } from 'class-validator';
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { PAGE_ROUTES } from '../../../src/web/pages/page-routes';
+import { startOnAccountPage } from './support';
+
+class Profile {
+  @IsOptional() @IsString() name?: string;
+  @IsOptional() @IsInt() age?: number;
+  @IsOptional() @IsDate() born?: Date;
+}
+
+const FIELDS = 'email password newPassword key code challenge secret next id profile.name profile.age profile.born';
+const VALUES = [
+  '',
+  ' ',
+  '\0',
+  '\ud800',
+  '\r\n',
+  '1e999',
+  '-1',
+  '<x-odd>',
+  '/"><x-odd>',
+  'a'.repeat(5000),
+  7,
+  null,
+  ['a'],
+  {},
+];
+
+it('every form answers odd values with a page or a redirect', async () => {
+  const { client, logs } = await startOnAccountPage({ profile: Profile, blocking: { allow: ['203.0.113.1'] } });
+  const pages = [...Object.keys(PAGE_ROUTES).filter((page) => !['account', 'logout'].includes(page)), 'me', 'sessions'];
+  const bodies = fc.record(Object.fromEntries(FIELDS.split(' ').map((name) => [name, fc.constantFrom(...VALUES)])));
+  for (const [seed, page] of pages.entries()) {
+    for (const body of fc.sample(bodies, { seed, numRuns: 6 })) {
+      // As JSON, which can carry more than a form can.
+      const { status, text, headers } = await client.post(`/account/${page}`, body);
+      expect(status, page).toBeLessThan(500);
+      expect(headers.get('content-type'), page).toContain('text/html');
+      expect(text, page).not.toContain('<x-odd');
+    }
+  }
+  expect((await client.get('/account')).status).toBe(200);
+  expect(logs).toEqual([]);
+});
