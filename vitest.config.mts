@@ -1,9 +1,16 @@
 import { defineConfig } from 'vitest/config';
 
 const serverSuites = ['test/browser/**', 'test/faults/**', 'test/servers/**'];
+// These replace a module, which the files that share a process would then get too.
+const mocking = ['test/**/*.alone.test.ts'];
 const patience = { testTimeout: 60_000, hookTimeout: 60_000 };
 
-const project = (name: string, include: string[], more = {}) => ({ test: { name, include, ...patience, ...more } });
+// Loading Nest and TypeORM anew for each file would take longer than the tests do.
+const sharing = { isolate: false, restoreMocks: true, unstubEnvs: true };
+
+const project = (name: string, include: string[], more = {}) => ({
+  test: { name, include, ...patience, ...sharing, ...more },
+});
 
 /** The one end-to-end suite, on a given engine and HTTP platform. */
 const e2e = (engine: string, platform: string) =>
@@ -15,12 +22,15 @@ export default defineConfig({
   test: {
     maxWorkers: 2,
     projects: [
-      project('unit', ['test/**/*.test.ts'], { exclude: ['test/e2e/**', '**/node_modules/**', ...serverSuites] }),
+      project('unit', ['test/**/*.test.ts'], {
+        exclude: ['test/e2e/**', '**/node_modules/**', ...serverSuites, ...mocking],
+      }),
+      project('unit:alone', mocking, { isolate: true }),
       ...['sqlite', 'postgres', 'mysql'].flatMap((engine) => [e2e(engine, 'express'), e2e(engine, 'fastify')]),
       e2e('sqlite', 'node'),
       project('servers', ['test/servers/**/*.test.ts']),
-      project('browser', ['test/browser/**/*.test.ts']),
-      project('faults', ['test/faults/**/*.test.ts'], { testTimeout: 180_000 }),
+      project('browser', ['test/browser/**/*.test.ts'], { isolate: true }),
+      project('faults', ['test/faults/**/*.test.ts'], { testTimeout: 180_000, isolate: true }),
     ],
   },
 });

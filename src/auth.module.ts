@@ -12,24 +12,19 @@ import { HOST_DATA_SOURCE, hostDataSource } from './base/database/host-data-sour
 import { setMigrateBeforeHostMigrations } from './base/database/migrate-before-host';
 import { openDatabase } from './base/database/open-database';
 import { nameAuthTables } from './base/database/tables';
-import {
-  AUTH_CONFIG,
-  type AuthConfig,
-  checkOptions,
-  mergeAsyncOptions,
-  readStructure,
-} from './base/options/auth.config';
+import { AUTH_CONFIG, type AuthConfig } from './base/options/auth.config';
 import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './base/options/auth.options';
 import { optionWarnings } from './base/options/warnings';
 import { requireWholePackage } from './base/package/package-files';
+import { FEATURES } from './features';
 import { withSettings } from './tools/phpauth/settings/with-settings';
 import { mountAt } from './web/api/mount';
 import { PlatformParsers } from './web/api/platform-parsers';
-import { removeRoutesThatAreOff } from './web/api/route-switches';
 import { describeRoutes } from './web/openapi/describe-routes';
-import { PAGE_CONTROLLERS, PAGE_PROVIDERS } from './web/pages/pages.providers';
+import { API_CONTROLLERS, PAGE_CONTROLLERS, ROUTES } from './wiring/catalogs';
 import { authEntities } from './wiring/entities';
-import { API_CONTROLLERS, PROVIDERS } from './wiring/providers';
+import { checkOptions, mergeAsyncOptions, readStructure } from './wiring/options';
+import { PROVIDERS } from './wiring/providers';
 
 const GIVEN_OPTIONS = Symbol('AuthOptions');
 
@@ -83,8 +78,8 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
     useFactory: async (source: DataSource, options: object) => {
       const checked = checkOptions(await withSettings(options, source, warn));
       optionWarnings(checked).forEach(warn);
-      for (const controller of controllers) removeRoutesThatAreOff(controller, checked);
-      describeRoutes(api, pages, checked);
+      for (const controller of controllers) ROUTES.hideThoseOff(controller, checked);
+      describeRoutes(api, pages, checked, FEATURES);
       return checked;
     },
   };
@@ -99,7 +94,7 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
     global: true,
     imports: [...imports, hostDataSource(authEntities, dataSource)],
     controllers,
-    providers: [{ provide: GIVEN_OPTIONS, ...source }, config, database, ...PROVIDERS, ...PAGE_PROVIDERS],
-    exports: [AUTH_CONFIG, ...PROVIDERS, ...PAGE_PROVIDERS],
+    providers: [{ provide: GIVEN_OPTIONS, ...source }, config, database, ...PROVIDERS],
+    exports: [AUTH_CONFIG, ...PROVIDERS],
   };
 }

@@ -6,8 +6,7 @@ import { OneTimeKey } from '../core/keys/one-time-key.entity';
 import { OutboxMail } from '../core/mail/outbox-mail.entity';
 import { Session } from '../core/sessions/session.entity';
 import { User } from '../core/users/user.entity';
-import { RecoveryCode } from '../features/two-factor/recovery-code.entity';
-import { SecondFactor } from '../features/two-factor/second-factor.entity';
+import { FEATURES } from '../features';
 
 /** Every entity, for a data source that does not use `autoLoadEntities`. */
 export const authEntities: (new () => object)[] = [
@@ -17,8 +16,7 @@ export const authEntities: (new () => object)[] = [
   Attempt,
   Cooldown,
   OutboxMail,
-  SecondFactor,
-  RecoveryCode,
   AuditEntry,
   MigrationRecord,
+  ...FEATURES.flatMap(({ entities = [] }) => entities),
 ];

@@ -1,9 +1,10 @@
-import type { Type } from '@nestjs/common';
+import type { Provider, Type } from '@nestjs/common';
 import { Keyring } from '../base/crypto/keyring';
 import { OriginPolicy } from '../base/http/origin-policy';
 import { ProxyWatch } from '../base/http/proxy-watch';
 import { SitePaths } from '../base/http/site-paths';
 import { UpgradeRecorder } from '../base/http/upgrade-requests';
+import { FEATURE_LIST } from '../base/vocabulary';
 import { AuditService } from '../core/audit/audit.service';
 import { AccountLimits } from '../core/blocking/account-limits';
 import { AttemptStore } from '../core/blocking/attempt.store';
@@ -15,11 +16,18 @@ import { CleanupService } from '../core/cleanup/cleanup.service';
 import { CooldownStore } from '../core/cooldowns/cooldown.store';
 import { AuthEvents } from '../core/events/auth-events';
 import { KeyStore } from '../core/keys/key.store';
-import { LoginService } from '../core/login/login.service';
+import { LoginChallenges } from '../core/keys/login-challenges';
+import { ChallengedLogin } from '../core/login/challenged-login';
+import { LoginFlow } from '../core/login/login.flow';
+import { MailboxProof } from '../core/login/mailbox-proof';
 import { NewPassword } from '../core/login/new-password';
 import { Reauthentication } from '../core/login/reauthentication';
+import { Revocation } from '../core/login/revocation';
+import { SessionOpener } from '../core/login/session-opener';
 import { Deliveries } from '../core/mail/deliveries';
 import { KeyMail } from '../core/mail/key-mail';
+import { MailCatalog } from '../core/mail/mail-catalog';
+import { MailRequests } from '../core/mail/mail-requests';
 import { MailCourier } from '../core/mail/mail.courier';
 import { MailRenderer } from '../core/mail/mail.renderer';
 import { MailService } from '../core/mail/mail.service';
@@ -30,52 +38,57 @@ import { OutboxWorker } from '../core/mail/outbox.worker';
 import { MessageService } from '../core/messages/message.service';
 import { PasswordService } from '../core/password/password.service';
 import { DeviceTrust } from '../core/sessions/device-trust';
+import { Handover } from '../core/sessions/handover';
+import { SessionEnding } from '../core/sessions/session-ending';
+import { SessionLookup } from '../core/sessions/session-lookup';
 import { SessionGuard } from '../core/sessions/session.guard';
 import { SessionService } from '../core/sessions/session.service';
 import { SessionStore } from '../core/sessions/session.store';
 import { TokenCarrier } from '../core/sessions/token-carrier';
+import { SealedSamples } from '../core/site-key/sealed-samples';
 import { SiteKeyCheck } from '../core/site-key/site-key-check';
 import { EmailPolicy } from '../core/users/email-policy';
+import { FirstLanguage } from '../core/users/first-language';
 import { ProfilePolicy } from '../core/users/profile-policy';
+import { UserFields } from '../core/users/user-fields';
 import { UserStore } from '../core/users/user.store';
-import { SessionController } from '../features/devices/session.controller';
-import { EmailChangeFlow } from '../features/email-change/email-change.flow';
-import { AccountService } from '../features/management/account.service';
-import { ManagementFlow } from '../features/management/management.flow';
-import { LoginController } from '../features/password-login/login.controller';
-import { PasswordController } from '../features/password-login/password.controller';
-import { PasswordFlow } from '../features/password-login/password.flow';
-import { AccountController } from '../features/profile/account.controller';
-import { RegistrationController } from '../features/registration/registration.controller';
-import { RegistrationFlow } from '../features/registration/registration.flow';
-import { FactorStore } from '../features/two-factor/factor.store';
-import { TwoFactorController } from '../features/two-factor/two-factor.controller';
-import { TwoFactorService } from '../features/two-factor/two-factor.service';
+import { FEATURES } from '../features';
 import { ErrorReplies } from '../web/api/error-replies';
 import { HostCaches } from '../web/api/host-interceptors';
-import { LoginHandover } from '../web/api/login-handover';
+import { LoginReplies } from '../web/api/login-replies';
 import { PlatformParsers } from '../web/api/platform-parsers';
 import { Replies } from '../web/api/replies';
+import { RouteCatalog } from '../web/api/route-catalog';
 import { Throttle } from '../web/api/throttle';
+import { type AccountRows, ROW_SOURCES } from '../web/pages/account-overview';
+import { PageCatalog } from '../web/pages/page-catalog';
+import { PAGE_PROVIDERS } from '../web/pages/pages.providers';
+import { MAILS, PAGES, ROUTES, SEALED } from './catalogs';
 
-/** From the ground up. All are shared with the host's modules, where Nest builds the guards that need them. */
-export const PROVIDERS: Type[] = [
+const SHARED: Type[] = [
   ...[Keyring, OriginPolicy, ProxyWatch, SitePaths, UpgradeRecorder],
-  ...[UserStore, EmailPolicy, ProfilePolicy, PasswordService, MessageService, AuthEvents],
-  ...[SessionStore, TokenCarrier, SessionService, SessionGuard, KeyStore, CooldownStore, AuditService, CleanupService],
+  ...[UserStore, EmailPolicy, ProfilePolicy, UserFields, FirstLanguage, PasswordService, MessageService, AuthEvents],
+  ...[KeyStore, LoginChallenges, CooldownStore, AuditService, CleanupService, SiteKeyCheck],
+  ...[SessionStore, TokenCarrier, DeviceTrust, SessionLookup, SessionEnding, Handover, SessionService, SessionGuard],
   ...[AttemptStore, GuessGate, AccountLimits, CaptchaService, BlockService, BlockGuard],
   ...[MailRenderer, MailTransport, MailCourier, OutboxStore, Deliveries, OutboxWorker, Outbox, MailService],
-  ...[Throttle, Replies, ErrorReplies, PlatformParsers, HostCaches],
-  ...[DeviceTrust, Reauthentication, LoginService, LoginHandover, FactorStore, TwoFactorService],
-  ...[KeyMail, NewPassword, RegistrationFlow, PasswordFlow, EmailChangeFlow, ManagementFlow, AccountService],
-  SiteKeyCheck,
+  ...[KeyMail, MailRequests],
+  ...[SessionOpener, LoginFlow, ChallengedLogin, Reauthentication, Revocation, NewPassword, MailboxProof],
+  ...[Throttle, Replies, LoginReplies, ErrorReplies, PlatformParsers, HostCaches],
+  ...PAGE_PROVIDERS,
 ];
 
-export const API_CONTROLLERS: Type<object>[] = [
-  RegistrationController,
-  LoginController,
-  SessionController,
-  PasswordController,
-  AccountController,
-  TwoFactorController,
+const rowSources = FEATURES.flatMap(({ accountRows }) => accountRows ?? []);
+
+/** From the ground up. All are shared with the host's modules, where Nest builds the guards that need them. */
+export const PROVIDERS: Provider[] = [
+  { provide: FEATURE_LIST, useValue: FEATURES },
+  { provide: MailCatalog, useValue: MAILS },
+  { provide: SealedSamples, useValue: SEALED },
+  { provide: RouteCatalog, useValue: ROUTES },
+  { provide: PageCatalog, useValue: PAGES },
+  ...SHARED,
+  ...FEATURES.flatMap(({ providers = [] }) => providers),
+  ...rowSources,
+  { provide: ROW_SOURCES, inject: rowSources, useFactory: (...sources: AccountRows[]) => sources },
 ];

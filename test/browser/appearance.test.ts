@@ -1,7 +1,7 @@
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, MaxLength } from 'class-validator';
 import { describe, expect, it } from 'vitest';
 import { MessageService } from '../../src';
-import { PAGE_NAMES } from '../../src/base/options/pages.options';
+import { PAGES } from '../../src/wiring/catalogs';
 import { EMAIL, PASSWORD } from '../support/app';
 import { appCode } from '../web/pages/support';
 import { PATIENCE, PHONE, axeViolations, screenshot, startSite } from './support';
@@ -71,7 +71,7 @@ describe('every page', () => {
   ])('passes axe and fits the window: %s', { timeout: 300_000 }, async (variant, tab) => {
     const shown = new Set();
     const note = ({ name }, standard) => shown.add(name) && standard;
-    const pages = { templates: Object.fromEntries(PAGE_NAMES.map((name) => [name, note])) };
+    const pages = { templates: Object.fromEntries(PAGES.names.map((name) => [name, note])) };
     const site = await startSite(
       { profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
       tab,
@@ -84,7 +84,7 @@ describe('every page', () => {
       expect.soft(await page.locator('body').innerText(), name).not.toMatch(/\b(page|event|mail)_\w+|\{\w+\}/);
       expect.soft(await page.locator('html').getAttribute('dir'), name).toBe(variant === 'rtl' ? 'rtl' : 'ltr');
     });
-    expect([...shown].sort()).toEqual([...PAGE_NAMES].sort());
+    expect([...shown].sort()).toEqual([...PAGES.names].sort());
   });
 });
 

@@ -1,10 +1,9 @@
 import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
-import { ERROR_STATUS, SUCCESS_CODES } from '../../src/base/errors/codes';
-import { optionFields } from '../../src/base/options/auth.config';
-import { MAIL_KINDS } from '../../src/base/options/mail.options';
-import { ROUTE_NAMES } from '../../src/base/options/routes.options';
+import { ERROR_STATUS, SUCCESS_CODES } from '../../src';
+import { MAILS, ROUTES } from '../../src/wiring/catalogs';
+import { optionFields } from '../../src/wiring/options';
 
 const read = (path) => readFileSync(path, 'utf8');
 const pages = [
@@ -26,9 +25,9 @@ describe('the docs', () => {
 
   it('name every route, code and kind of mail', () => {
     expect(
-      missingFrom(read('docs/routes.md'), [...ROUTE_NAMES, ...Object.keys(ERROR_STATUS), ...SUCCESS_CODES]),
+      missingFrom(read('docs/routes.md'), [...ROUTES.names, ...Object.keys(ERROR_STATUS), ...SUCCESS_CODES]),
     ).toEqual([]);
-    expect(missingFrom(read('docs/mail.md'), MAIL_KINDS)).toEqual([]);
+    expect(missingFrom(read('docs/mail.md'), MAILS.kinds)).toEqual([]);
   });
 
   it('link only to files that exist', () => {

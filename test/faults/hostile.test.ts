@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { ROUTE_NAMES } from '../../src/base/options/routes.options';
+import { ROUTES } from '../../src/wiring/catalogs';
 import { startApp } from '../support/app';
 import { createDatabase } from '../support/database';
 import {
@@ -122,7 +122,7 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
     );
     const routes = routesOf(site).filter(({ isPage }) => isPage === (kind === 'page'));
     const covered = routes.map(({ name }) => name);
-    expect(ROUTE_NAMES.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? ['status'] : []);
+    expect(ROUTES.names.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? ['status'] : []);
 
     const faults = [];
     for (const [seed, route] of routes.entries()) faults.push(...(await attack(site, route, seed)));

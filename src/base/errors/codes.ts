@@ -1,29 +1,19 @@
-/** Every error code, with the HTTP status that goes with it. A code is also the key of its message. */
-export const ERROR_STATUS = {
+import type { FeatureFields, FeatureNames } from '../vocabulary';
+
+const SHARED_ERRORS = {
   request_invalid: 400,
   email_invalid: 400,
   email_short: 400,
   email_long: 400,
   email_banned: 400,
-  newemail_match: 400,
   password_short: 400,
   password_long: 400,
   password_weak: 400,
   password_breached: 400,
   password_notvalid: 400,
   password_nomatch: 400,
-  newpassword_match: 400,
-  activationkey_incorrect: 400,
-  activationkey_expired: 400,
-  resetkey_incorrect: 400,
-  resetkey_expired: 400,
-  emailkey_incorrect: 400,
-  emailkey_expired: 400,
   bearer_disabled: 400,
-  email_password_incorrect: 401,
   not_logged_in: 401,
-  two_factor_incorrect: 401,
-  two_factor_expired: 401,
   account_inactive: 403,
   account_disabled: 403,
   password_incorrect: 403,
@@ -33,42 +23,31 @@ export const ERROR_STATUS = {
   registration_refused: 403,
   login_refused: 403,
   deletion_refused: 403,
-  two_factor_setup_required: 403,
   user_not_found: 404,
   session_not_found: 404,
   email_taken: 409,
-  two_factor_already_enabled: 409,
-  two_factor_not_enabled: 409,
   user_blocked: 429,
   too_many_requests: 429,
   system_error: 503,
 } as const;
 
+/** Every error code, with the HTTP status that goes with it. A code is also the key of its message. */
+export const ERROR_STATUS = { ...SHARED_ERRORS } as typeof SHARED_ERRORS & FeatureFields<'errors'>;
+
 export type AuthErrorCode = keyof typeof ERROR_STATUS;
-
-export const SUCCESS_CODES = [
-  'register_success',
-  'register_success_emailmessage_suppressed',
-  'account_activated',
-  'activation_sent',
-  'logged_in',
-  'logged_out',
-  'profile_updated',
-  'reset_requested',
-  'reset_requested_emailmessage_suppressed',
-  'password_reset',
-  'password_changed',
-  'email_change_requested',
-  'email_changed',
-  'account_deleted',
-  'session_ended',
-  'two_factor_required',
-  'two_factor_setup_required',
-  'two_factor_setup_started',
-  'two_factor_enabled',
-  'two_factor_disabled',
-  'recovery_codes_renewed',
-] as const;
-
-export type AuthSuccessCode = (typeof SUCCESS_CODES)[number];
+export type AuthSuccessCode = 'logged_in' | 'logged_out' | FeatureNames<'reply'>;
 export type AuthCode = AuthErrorCode | AuthSuccessCode;
+
+const successCodes: AuthSuccessCode[] = ['logged_in', 'logged_out'];
+export const SUCCESS_CODES: readonly AuthSuccessCode[] = successCodes;
+
+export interface AddsCodes {
+  errors?: Partial<typeof ERROR_STATUS>;
+  replies?: readonly AuthSuccessCode[];
+}
+
+/** Not by injection, since anybody can make an `AuthError`, and outside any app. */
+export function addCodes({ errors, replies = [] }: AddsCodes): void {
+  Object.assign(ERROR_STATUS, errors);
+  successCodes.push(...replies);
+}

@@ -1,5 +1,6 @@
 import { type ExecutionContext, createParamDecorator } from '@nestjs/common';
 import { isRecord } from '../options/rules';
+import { readCookies } from './cookies';
 import { type Exchange, type HttpRequest, exchangeOf, headerOf } from './exchange';
 
 /** Who is asking. Every field is optional: without `ip`, no address is blocked or counted. */
@@ -20,6 +21,11 @@ export const addressOf = (request: HttpRequest): string => request.ip ?? request
 
 export const deviceIdOf = (request: HttpRequest): string | undefined => headerOf(request, 'x-device-id');
 
+function textInBody({ body }: HttpRequest, name: string): string | undefined {
+  const value = isRecord(body) ? body[name] : undefined;
+  return typeof value === 'string' ? value : undefined;
+}
+
 /** The client of one HTTP request. Unlike an object of the host's, it is known not to be used for the next one. */
 export class RequestClient implements AuthClient {
   readonly ip: string;
@@ -27,15 +33,21 @@ export class RequestClient implements AuthClient {
   readonly language?: string;
   readonly captcha?: string;
   readonly deviceId?: string;
-  deviceToken?: string;
+  readonly deviceToken?: string;
+  readonly #request: HttpRequest;
 
   constructor(request: HttpRequest) {
-    const captcha = isRecord(request.body) ? request.body.captcha : undefined;
+    this.#request = request;
     this.ip = addressOf(request);
     this.userAgent = headerOf(request, 'user-agent');
     this.language = headerOf(request, 'accept-language');
-    this.captcha = typeof captcha === 'string' ? captcha : undefined;
+    this.captcha = textInBody(request, 'captcha');
     this.deviceId = deviceIdOf(request);
+    this.deviceToken = textInBody(request, 'deviceToken');
+  }
+
+  cookies(name: string): string[] {
+    return readCookies(this.#request, name);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { ExecutionContext } from '@nestjs/common';
+import type { ArgumentsHost, ExecutionContext } from '@nestjs/common';
 import type { IncomingHttpHeaders, ServerResponse } from 'node:http';
 import { type ParsedUrlQuery, parse as parseQuery } from 'node:querystring';
 import { Readable } from 'node:stream';
@@ -60,11 +60,17 @@ function gatewayExchange(client: Bag, handler: object): Exchange | undefined {
   return { request: viewOfUpgrade(request, client, handler, (client.handshake as Bag)?.auth), longLived: true };
 }
 
+/** For what runs on HTTP routes alone. */
+export const httpExchangeOf = (host: ArgumentsHost): Exchange => ({
+  request: host.getArgByIndex(0),
+  response: host.getArgByIndex(1),
+});
+
 /** The HTTP request behind a handler's call, or `undefined` if there is none to trust. */
 export function exchangeOf(context: ExecutionContext): Exchange | undefined {
   switch (context.getType<string>()) {
     case 'http':
-      return { request: context.getArgByIndex(0), response: context.getArgByIndex(1) };
+      return httpExchangeOf(context);
     case 'graphql':
       // Counted from the end, since a federated reference resolver has one argument fewer.
       return graphqlExchange(context.getArgs<Bag[]>().at(-2), context.getArgs<Bag[]>().at(-1));

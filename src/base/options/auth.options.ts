@@ -1,4 +1,5 @@
-import type { AuditOptions, EmailOptions, KeysOptions, RegistrationOptions, TwoFactorOptions } from './account.options';
+import type { FeatureFields } from '../vocabulary';
+import type { AuditOptions, EmailOptions, KeysOptions } from './account.options';
 import type { BlockingOptions, ThrottleOptions } from './blocking.options';
 import type { CaptchaOptions } from './captcha.options';
 import type { OrText } from './environment-text';
@@ -26,9 +27,8 @@ export interface AuthStructureOptions {
 }
 
 /** The options that a `forRootAsync` factory returns. */
-export interface AuthRuntimeOptions {
+export interface AuthRuntimeOptions extends FeatureFields<'options'> {
   site?: SiteOptions;
-  registration?: RegistrationOptions;
   cookie?: CookieOptions;
   session?: SessionOptions;
   password?: PasswordOptions;
@@ -40,7 +40,6 @@ export interface AuthRuntimeOptions {
   mail?: MailOptions;
   /** Overrides and extra languages: text by language tag, then by code. */
   messages?: Record<string, Record<string, string>>;
-  twoFactor?: TwoFactorOptions;
   audit?: AuditOptions;
   pages?: PagesOptions;
   /** PHPAuth-format settings, underneath the other options. */

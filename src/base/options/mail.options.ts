@@ -1,22 +1,20 @@
+import type { FeatureNames } from '../vocabulary';
 import type { OrText } from './environment-text';
-import { type Place, type Rule, callback, flag, group, isRecord, optional, refine, rule, withDefault } from './rules';
+import {
+  type Place,
+  type Rule,
+  callback,
+  each,
+  flag,
+  group,
+  isRecord,
+  optional,
+  refine,
+  rule,
+  withDefault,
+} from './rules';
 
-export const MAIL_KINDS = [
-  'activation',
-  'choose-password',
-  'already-registered',
-  'reset',
-  'confirm-email',
-  'email-changed',
-  'password-changed',
-  'two-factor-enabled',
-  'two-factor-disabled',
-  'recovery-codes-renewed',
-  'recovery-code-used',
-  'new-device',
-] as const;
-
-export type MailKind = (typeof MAIL_KINDS)[number];
+export type MailKind = 'already-registered' | 'password-changed' | 'new-device' | FeatureNames<'mail'>;
 
 export interface MailContent {
   subject: string;
@@ -103,23 +101,21 @@ const suppress: Rule<boolean | { activation: boolean; reset: boolean }> = Object
   { fields: suppressedKinds.fields },
 );
 
-const template = optional(callback<MailTemplate>());
-const templates = Object.fromEntries(MAIL_KINDS.map((kind) => [kind, template])) as Record<MailKind, typeof template>;
-
-export const mailRule = refine(
-  group({
-    transport: optional(transport),
-    send: optional(callback<NonNullable<MailOptions['send']>>()),
-    templates: group(templates),
-    suppress: withDefault(suppress, false),
-    debug: withDefault(flag, false),
-    showKey: withDefault(flag, false),
-    notifyNewDevice: withDefault(flag, false),
-    formatTime: optional(callback<NonNullable<MailOptions['formatTime']>>()),
-  }),
-  ({ transport, send, suppress }) => {
-    if (transport && send) return 'takes transport or send, not both';
-    if (transport || send || suppress === true) return undefined;
-    return "needs mail.transport (an SMTP URL, or 'console' while developing) or mail.send";
-  },
-);
+export const mailRule = (kinds: readonly MailKind[]) =>
+  refine(
+    group({
+      transport: optional(transport),
+      send: optional(callback<NonNullable<MailOptions['send']>>()),
+      templates: group(each(kinds, optional(callback<MailTemplate>()))),
+      suppress: withDefault(suppress, false),
+      debug: withDefault(flag, false),
+      showKey: withDefault(flag, false),
+      notifyNewDevice: withDefault(flag, false),
+      formatTime: optional(callback<NonNullable<MailOptions['formatTime']>>()),
+    }),
+    ({ transport, send, suppress }) => {
+      if (transport && send) return 'takes transport or send, not both';
+      if (transport || send || suppress === true) return undefined;
+      return "needs mail.transport (an SMTP URL, or 'console' while developing) or mail.send";
+    },
+  );

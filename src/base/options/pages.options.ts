@@ -1,29 +1,8 @@
 import type { Html } from '../html/html';
-import { callback, group, list, optional, textRule } from './rules';
+import type { FeatureNames } from '../vocabulary';
+import { callback, each, group, list, optional, textRule } from './rules';
 
-export const PAGE_NAMES = [
-  'register',
-  'activate',
-  'resend-activation',
-  'login',
-  'logout',
-  'forgot-password',
-  'reset-password',
-  'confirm-email',
-  'account',
-  'change-password',
-  'change-email',
-  'delete-account',
-  'two-factor/login',
-  'two-factor/setup',
-  'two-factor/enable',
-  'two-factor/disable',
-  'two-factor/recovery-codes',
-  'new-recovery-codes',
-  'message',
-] as const;
-
-export type PageName = (typeof PAGE_NAMES)[number];
+export type PageName = 'account' | 'login' | 'logout' | 'message' | FeatureNames<'page'>;
 
 /** What a template may use. Its strings are plain text: put them through the `html` tag. */
 export interface PageContext {
@@ -106,16 +85,14 @@ const colors = group({ accent: color, background: color, surface: color, text: c
 
 const sources = list(textRule('one source such as https://cdn.example', (value) => SOURCE.exec(value)?.[0]));
 
-const each = <Name extends string, Value>(names: readonly Name[], value: Value) =>
-  Object.fromEntries(names.map((name) => [name, value])) as Record<Name, Value>;
-
-export const pagesRule = group({
-  logo: address,
-  colors,
-  darkColors: colors,
-  stylesheet: address,
-  layout: optional(callback<PageLayout>()),
-  templates: group(each(PAGE_NAMES, optional(callback<PageTemplate>()))),
-  captchaWidget: optional(callback<NonNullable<PagesOptions['captchaWidget']>>()),
-  sources: group(each(DIRECTIVES, sources)),
-});
+export const pagesRule = (names: readonly PageName[]) =>
+  group({
+    logo: address,
+    colors,
+    darkColors: colors,
+    stylesheet: address,
+    layout: optional(callback<PageLayout>()),
+    templates: group(each(names, optional(callback<PageTemplate>()))),
+    captchaWidget: optional(callback<NonNullable<PagesOptions['captchaWidget']>>()),
+    sources: group(each(DIRECTIVES, sources)),
+  });

@@ -1,30 +1,8 @@
+import type { FeatureNames } from '../vocabulary';
 import { group, list, onByDefault, oneOf, textRule } from './rules';
 
-export const ROUTE_NAMES = [
-  'register',
-  'activate',
-  'resend-activation',
-  'login',
-  'logout',
-  'logout-all',
-  'me',
-  'request-reset',
-  'reset-password',
-  'change-password',
-  'change-email',
-  'confirm-email',
-  'delete-account',
-  'sessions',
-  'status',
-  'two-factor/setup',
-  'two-factor/enable',
-  'two-factor/login',
-  'two-factor/disable',
-  'two-factor/recovery-codes',
-] as const;
-
 /** A REST route's path without its parameters. The page that does the same work goes by the same name. */
-export type RouteName = (typeof ROUTE_NAMES)[number];
+export type RouteName = FeatureNames<'route'>;
 
 export interface RoutesOptions {
   /** The path of the REST routes, or `false` for none. Default `auth`. */
@@ -40,8 +18,9 @@ const mountPath = textRule("a path such as 'auth', or false", (value) =>
   /^(true|false)$/i.test(value) ? undefined : /^\/?([\w.~-]+(?:\/[\w.~-]+)*)\/?$/.exec(value)?.[1],
 );
 
-export const routesRule = group({
-  api: onByDefault(mountPath, 'auth'),
-  pages: onByDefault(mountPath, 'account'),
-  disable: list(oneOf(ROUTE_NAMES)),
-});
+export const routesRule = (names: readonly RouteName[]) =>
+  group({
+    api: onByDefault(mountPath, 'auth'),
+    pages: onByDefault(mountPath, 'account'),
+    disable: list(oneOf(names)),
+  });

@@ -112,6 +112,10 @@ export function group<F extends Fields>(fields: F): Rule<Checked<F>> {
   return Object.assign(check, { fields });
 }
 
+/** Fields that all have the same rule. */
+export const each = <Name extends string, T>(names: readonly Name[], field: Rule<T>) =>
+  Object.fromEntries(names.map((name) => [name, field])) as Record<Name, Rule<T>>;
+
 /** Adds a check across a group's fields, run only when each field is right by itself. */
 export function refine<T>(inner: Rule<T>, problemWith: (value: T) => string | false | undefined): Rule<T> {
   return around(inner, (value, place) => {

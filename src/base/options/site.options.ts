@@ -9,7 +9,7 @@ export interface SiteOptions {
   url?: string;
   /** The sender of mail. */
   email?: string;
-  /** A secret of 32 or more characters. It encrypts queued mail and second-factor secrets. */
+  /** A secret of 32 or more characters. It encrypts queued mail and stored secrets. */
   key?: string;
   /** Former values of `key`, still used to read what they encrypted. */
   previousKeys?: readonly string[];

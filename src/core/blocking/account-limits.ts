@@ -36,7 +36,8 @@ export class AccountLimits {
     return this.limit(`password:${userId}`);
   }
 
-  secondFactor(userId: number): Limit {
+  /** For the short codes that a user is asked for after the password. */
+  codes(userId: number): Limit {
     const failures = Math.min(this.config.blocking.accountAfter, MOST_CODE_FAILURES);
     return { subject: `code:${userId}`, failures };
   }

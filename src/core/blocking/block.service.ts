@@ -1,8 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { randomToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
-import { AuthError, hasCode, invalidField } from '../../base/errors/auth.error';
-import type { AuthErrorCode } from '../../base/errors/codes';
+import { AuthError, invalidField } from '../../base/errors/auth.error';
 import { type AuthClient, RequestClient } from '../../base/http/auth-client';
 import { canonicalIp, networkOf, parseIp } from '../../base/http/ip-address';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
@@ -14,20 +13,6 @@ import { AttemptStore } from './attempt.store';
 import { GuessGate, type Limit, LimitReached, type Place, blocked } from './guess-gate';
 
 export type BlockState = 'allow' | 'verify' | 'block';
-
-/** The errors that mean a wrong guess. */
-const WRONG_GUESSES: AuthErrorCode[] = [
-  'email_password_incorrect',
-  'password_incorrect',
-  'activationkey_incorrect',
-  'activationkey_expired',
-  'resetkey_incorrect',
-  'resetkey_expired',
-  'emailkey_incorrect',
-  'emailkey_expired',
-  'two_factor_incorrect',
-  'two_factor_expired',
-];
 
 /** Counts failures against the address they came from, over a rolling window. */
 @Injectable()
@@ -80,14 +65,14 @@ export class BlockService {
     return this.database.write((db) => this.attempts.clear(db, [`ip:${networkOf(ip)}`]));
   }
 
-  /** Forgets the failures on an account, second factor included, and answers how many there were. */
+  /** Forgets the failures on an account, wrong codes included, and answers how many there were. */
   async unblockAccount(email: string): Promise<number> {
     if (spellingsOf(email).length === 0) throw invalidField('email');
     const account = await this.users.find({ email });
     const limits = [this.limits.login(account?.user.email ?? email)];
     if (account) {
       const { user, passwordVersion } = account;
-      limits.push(this.limits.currentPassword(user.id), this.limits.secondFactor(user.id));
+      limits.push(this.limits.currentPassword(user.id), this.limits.codes(user.id));
       limits.push(this.limits.knownDevices(user.id, passwordVersion), this.limits.knownDevices(user.id, 'earlier'));
     }
     return this.database.write((db) => this.limits.clear(db, limits));
@@ -100,14 +85,13 @@ export class BlockService {
    */
   async guess<T>(client: AuthClient, account: Limit | undefined, check: () => Promise<T>): Promise<T> {
     const place = await this.enter(client, account, this.solved.has(client));
-    let wrong = false;
+    let thrown: unknown;
     try {
       return await check();
     } catch (error) {
-      wrong = hasCode(error, ...WRONG_GUESSES);
-      throw error;
+      throw (thrown = error);
     } finally {
-      await (wrong ? place.fail() : place.release());
+      await place.leave(thrown);
     }
   }
 

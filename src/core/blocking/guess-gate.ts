@@ -1,10 +1,12 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
-import { setTimeout as pause } from 'node:timers/promises';
 import { randomToken } from '../../base/crypto/tokens';
-import { AuthError, reasonOf, unavailable } from '../../base/errors/auth.error';
+import { AuthError, hasCode, reasonOf, unavailable } from '../../base/errors/auth.error';
+import type { AuthErrorCode } from '../../base/errors/codes';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { FEATURE_LIST } from '../../base/vocabulary';
 import { AttemptStore, type Tally } from './attempt.store';
 import { KeyedQueue } from './keyed-queue';
+import { setTimeout as pause } from 'node:timers/promises';
 
 /** A place held by a process that died frees itself after this long. */
 const HOLD_MS = 120_000;
@@ -28,8 +30,13 @@ export class LimitReached extends Error {
 }
 
 export interface Place {
-  fail(): Promise<void>;
-  release(): Promise<void>;
+  /** Counts a failure if the check threw an error that means a wrong guess. */
+  leave(thrown: unknown): Promise<void>;
+}
+
+export interface AddsGuesses {
+  /** The errors that count against the address, and against the account's limit. */
+  wrongGuesses?: readonly AuthErrorCode[];
 }
 
 export const blocked = ({ firstExpiry }: Tally): AuthError =>
@@ -44,14 +51,18 @@ export const blocked = ({ firstExpiry }: Tally): AuthError =>
 export class GuessGate {
   /** Without it, a burst would take its places all at once, find no room, and give them all back. */
   private readonly queue = new KeyedQueue();
+  private readonly wrongGuesses: AuthErrorCode[];
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    @Inject(FEATURE_LIST) features: readonly AddsGuesses[],
     private readonly attempts: AttemptStore,
-  ) {}
+  ) {
+    this.wrongGuesses = ['password_incorrect', ...features.flatMap(({ wrongGuesses = [] }) => wrongGuesses)];
+  }
 
   async enter(limits: readonly Limit[]): Promise<Place> {
-    if (limits.length === 0) return { fail: () => Promise.resolve(), release: () => Promise.resolve() };
+    if (limits.length === 0) return { leave: () => Promise.resolve() };
     const subjects = limits.map(({ subject }) => subject);
     const ticket = randomToken(12);
     const deadline = performance.now() + PATIENCE_MS;
@@ -67,14 +78,16 @@ export class GuessGate {
       }
       throw unavailable('Too many guesses from one address, or on one account, are waiting to be checked.');
     });
-    return {
-      fail: () => this.attempts.fail(subjects, ticket, this.config.blocking.window.after()),
-      // The guess was right and its change is made, so the reply must go out. The place frees itself in time.
-      release: () =>
-        this.attempts.remove(subjects, ticket).catch((error: unknown) => {
-          new Logger('Gatehouse').warn(`A guess keeps its place for two minutes: ${reasonOf(error)}`);
-        }),
-    };
+    return { leave: (thrown) => this.leave(subjects, ticket, thrown) };
+  }
+
+  private async leave(subjects: string[], ticket: string, thrown: unknown): Promise<void> {
+    if (hasCode(thrown, ...this.wrongGuesses))
+      return this.attempts.fail(subjects, ticket, this.config.blocking.window.after());
+    // The guess was right and its change is made, so the reply must go out. The place frees itself in time.
+    await this.attempts.remove(subjects, ticket).catch((error: unknown) => {
+      new Logger('Gatehouse').warn(`A guess keeps its place for two minutes: ${reasonOf(error)}`);
+    });
   }
 
   private async keepsPlace(limits: readonly Limit[], subjects: string[], ticket: string): Promise<boolean> {

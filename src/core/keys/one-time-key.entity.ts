@@ -1,9 +1,11 @@
 import { IntegerColumn, JsonColumn, TextColumn, TimeColumn } from '../../base/database/columns';
 import { AuthEntity } from '../../base/database/tables';
+import type { FeatureNames } from '../../base/vocabulary';
 
-export type KeyPurpose = 'activation' | 'reset' | 'email-change' | 'two-factor';
+export type MailedKeyPurpose = 'activation' | FeatureNames<'mailedKey'>;
+export type KeyPurpose = MailedKeyPurpose | FeatureNames<'challenge'>;
 
-/** A mailed key or a two-factor challenge. */
+/** A mailed key or the challenge of a login that has another step to take. */
 @AuthEntity('keys')
 export class OneTimeKey {
   @TextColumn('key_hash', 64, { primary: true })

@@ -2,12 +2,12 @@ import { Injectable } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
 import { fieldError, invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
-import { FactorStore } from '../../features/two-factor/factor.store';
-import { KeyStore } from '../keys/key.store';
 import { Outbox } from '../mail/outbox';
 import { PasswordService } from '../password/password.service';
-import { SessionStore } from '../sessions/session.store';
+import { DeviceTrust } from '../sessions/device-trust';
+import type { User } from '../users/user.entity';
 import { type Account, UserStore } from '../users/user.store';
+import { Revocation } from './revocation';
 
 interface Choice {
   password: unknown;
@@ -15,6 +15,12 @@ interface Choice {
   email: string;
   /** The name under which errors about the password are listed. Default `password`. */
   field?: string;
+}
+
+export interface PasswordSet {
+  user: User;
+  /** Lets this client log in even while the account is under attack. */
+  deviceToken: string;
 }
 
 export const samePassword = (a: string, b: unknown): boolean =>
@@ -26,9 +32,8 @@ export class NewPassword {
   constructor(
     private readonly passwords: PasswordService,
     private readonly users: UserStore,
-    private readonly keys: KeyStore,
-    private readonly sessions: SessionStore,
-    private readonly factors: FactorStore,
+    private readonly revocation: Revocation,
+    private readonly devices: DeviceTrust,
     private readonly outbox: Outbox,
   ) {}
 
@@ -42,15 +47,24 @@ export class NewPassword {
     return password;
   }
 
+  /** As `check`, and answers the password's hash. */
+  async hash(choice: Choice, client: AuthClient): Promise<string> {
+    return this.passwords.hash(await this.check(choice, client));
+  }
+
   /** Stores the hash, and ends all that the old password opened: keys, challenges, and every session but one. */
-  async replace(tx: Transaction, account: Account, hash: string, keepSession?: number): Promise<void> {
+  async replace(
+    tx: Transaction,
+    account: Account,
+    hash: string,
+    client: AuthClient,
+    keepSession?: number,
+  ): Promise<PasswordSet> {
     const { user } = account;
     const hadOne = account.passwordHash !== null && user.status !== 'pending';
     await this.users.setPassword(tx, account, hash);
-    await this.keys.void(tx, user.id);
-    await this.sessions.endAll(tx, user.id, keepSession);
-    // A set-up that was begun with the old password may be an intruder's.
-    if (!user.twoFactorEnabled) await this.factors.remove(tx, user.id);
+    await this.revocation.revoke(tx, user, keepSession);
     if (hadOne) await this.outbox.add(tx, 'password-changed', user);
+    return { user, deviceToken: this.devices.tokenFor(client, account) };
   }
 }

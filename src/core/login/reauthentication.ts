@@ -1,11 +1,10 @@
 import { Injectable } from '@nestjs/common';
-import type { Transaction } from '../../base/database/db';
 import { AuthError, fieldError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { AccountLimits } from '../blocking/account-limits';
 import { BlockService } from '../blocking/block.service';
 import { PasswordService } from '../password/password.service';
-import { type Account, UserStore } from '../users/user.store';
+import { type Account, type AccountWork, UserStore } from '../users/user.store';
 
 /** Asks a logged-in user for their password again, before a change that a stolen session must not make. */
 @Injectable()
@@ -28,7 +27,7 @@ export class Reauthentication {
   }
 
   /** Runs `work` with the account locked, provided that the password checked is still the account's. */
-  change<T>(checked: Account, work: (tx: Transaction, account: Account) => Promise<T>): Promise<T> {
+  change<T>(checked: Account, work: AccountWork<T>): Promise<T> {
     return this.users.change(checked.user.id, (tx, account) => {
       if (account.passwordVersion !== checked.passwordVersion) throw new AuthError('password_incorrect');
       if (account.user.status === 'disabled') throw new AuthError('account_disabled');

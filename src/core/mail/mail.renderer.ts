@@ -4,6 +4,7 @@ import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { MailContent, MailContext, MailKind, MailMessage } from '../../base/options/mail.options';
 import { MessageService } from '../messages/message.service';
 import { phrase } from '../messages/phrase';
+import { MailCatalog } from './mail-catalog';
 import { htmlMail, textMail } from './mail-layout';
 
 /** What the outbox keeps, encrypted. It is put into words only when it is sent. Released: fields may only be added. */
@@ -17,25 +18,11 @@ export interface QueuedMail {
   params: Record<string, string>;
 }
 
-type PageOption = 'activationPage' | 'resetPage' | 'confirmEmailPage';
-
-const PAGES: Partial<Record<MailKind, [PageOption, builtIn: string]>> = {
-  activation: ['activationPage', 'activate'],
-  'choose-password': ['resetPage', 'reset-password'],
-  reset: ['resetPage', 'reset-password'],
-  'confirm-email': ['confirmEmailPage', 'confirm-email'],
-};
-
-function closingOf({ kind, key }: MailContext): string | undefined {
-  if (key !== undefined || kind === 'already-registered') return 'mail_ignore';
-  // The old address can no longer reset the password, so that mail has advice of its own.
-  return kind === 'email-changed' ? undefined : 'mail_not_you';
-}
-
 @Injectable()
 export class MailRenderer {
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly catalog: MailCatalog,
     private readonly messages: MessageService,
     private readonly paths: SitePaths,
   ) {}
@@ -77,9 +64,9 @@ export class MailRenderer {
   }
 
   private linkTo(kind: MailKind, key: string | undefined): string | undefined {
-    const page = PAGES[kind];
-    if (!page || key === undefined) return undefined;
-    const target = this.config.site[page[0]] ?? `${this.paths.page(page[1])}?key={key}`;
+    const { carries } = this.catalog.of(kind);
+    if (!carries || key === undefined) return undefined;
+    const target = this.config.site[carries.pageOption] ?? `${this.paths.page(carries.page)}?key={key}`;
     return this.paths.url(target).replaceAll('{key}', key);
   }
 
@@ -88,7 +75,8 @@ export class MailRenderer {
     const params = { ...context.params, site: site.name, siteUrl: site.url, link: link ?? '', key: key ?? '' };
     const text = (code: string) => phrase(this.messages.text(code, language), params);
     const prefix = `mail_${kind.replaceAll('-', '_')}`;
-    const notes = [link && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closingOf(context)];
+    const { closing = key === undefined ? 'mail_not_you' : 'mail_ignore' } = this.catalog.of(kind);
+    const notes = [link && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closing];
     const parts = {
       language,
       direction: this.messages.direction(language),

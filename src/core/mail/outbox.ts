@@ -7,6 +7,7 @@ import type { MailKind } from '../../base/options/mail.options';
 import { CooldownStore } from '../cooldowns/cooldown.store';
 import type { IssuedKey } from '../keys/key.store';
 import type { User } from '../users/user.entity';
+import { MailCatalog } from './mail-catalog';
 import { SEALED_MAIL } from './mail.courier';
 import type { QueuedMail } from './mail.renderer';
 import { OutboxMail } from './outbox-mail.entity';
@@ -28,6 +29,7 @@ interface MailDetails {
 export class Outbox {
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly catalog: MailCatalog,
     private readonly keyring: Keyring,
     private readonly cooldowns: CooldownStore,
     private readonly worker: OutboxWorker,
@@ -36,8 +38,8 @@ export class Outbox {
   isSuppressed(kind: MailKind): boolean {
     const { suppress } = this.config.mail;
     if (typeof suppress === 'boolean') return suppress;
-    if (kind === 'reset') return suppress.reset;
-    return suppress.activation && ['activation', 'choose-password', 'already-registered'].includes(kind);
+    const { suppressedWith } = this.catalog.of(kind);
+    return suppressedWith !== undefined && suppress[suppressedWith];
   }
 
   /**

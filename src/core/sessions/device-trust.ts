@@ -1,7 +1,7 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Keyring } from '../../base/crypto/keyring';
-import { type AuthClient, clientOf } from '../../base/http/auth-client';
-import { cookieAttributes, readCookies, writeCookie } from '../../base/http/cookies';
+import { type AuthClient, RequestClient } from '../../base/http/auth-client';
+import { cookieAttributes, writeCookie } from '../../base/http/cookies';
 import type { Exchange } from '../../base/http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { Account } from '../users/user.store';
@@ -9,9 +9,6 @@ import type { Account } from '../users/user.store';
 const MARK = /^(\d{1,9})\.([\da-f]{64})$/;
 const MOST_ACCOUNTS = 5;
 const COOKIE_SECONDS = 365 * 24 * 60 * 60;
-
-const marksIn = (token: unknown) =>
-  typeof token === 'string' ? token.split('-', MOST_ACCOUNTS).filter((mark) => MARK.test(mark)) : [];
 
 /**
  * Recognises a browser that has logged in to an account before, by a signed mark that it keeps. A mark proves
@@ -30,29 +27,29 @@ export class DeviceTrust {
 
   /** The version of the password with which this client last logged in to the account, if it ever has. */
   versionKnownTo(client: AuthClient, account: Account | undefined): number | undefined {
-    const mark = marksIn(client.deviceToken).find((mark) => this.belongsTo(account, mark));
+    const mark = this.marksOf(client).find((mark) => this.belongsTo(account, mark));
     return mark === undefined ? undefined : parseInt(mark);
   }
 
   /** The client's token, with a fresh mark for this account and those of the last few others. */
   tokenFor(client: AuthClient, account: Account): string {
-    const others = marksIn(client.deviceToken).filter((mark) => !this.belongsTo(account, mark));
+    const others = this.marksOf(client).filter((mark) => !this.belongsTo(account, mark));
     const version = account.passwordVersion;
     const mark = `${version}.${this.keyring.sign('device', signed(account, version))}`;
     return [mark, ...others].slice(0, MOST_ACCOUNTS).join('-');
   }
 
-  /** The request's client, with the token from its body or else its cookie. */
-  clientOf(exchange: Exchange, tokenInBody?: string): AuthClient {
-    const client = clientOf(exchange);
-    // The newest cookie's marks come first, so they are the ones that count.
-    client.deviceToken = tokenInBody ?? readCookies(exchange.request, this.cookieName).reverse().join('-');
-    return client;
-  }
-
   remember({ response }: Exchange, token: string): void {
     const attributes = { ...cookieAttributes(this.config), httpOnly: true, maxAge: COOKIE_SECONDS };
     if (response) writeCookie(response, this.cookieName, token, attributes);
+  }
+
+  private marksOf(client: AuthClient): string[] {
+    // The newest cookie's marks come first, so they are the ones that count.
+    const inCookies = () =>
+      client instanceof RequestClient ? client.cookies(this.cookieName).reverse().join('-') : '';
+    const token: unknown = client.deviceToken ?? inCookies();
+    return typeof token === 'string' ? token.split('-', MOST_ACCOUNTS).filter((mark) => MARK.test(mark)) : [];
   }
 
   private belongsTo(account: Account | undefined, mark: string): boolean {

@@ -5,8 +5,10 @@ import { OriginPolicy } from '../../base/http/origin-policy';
 import { transportError } from '../../base/http/transport-error';
 import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
-import { ACCESS, type Access, activeSessionOf, setActiveSession } from './session.decorators';
-import { type ActiveSession, SessionService } from './session.service';
+import { activeSessionOf, setActiveSession } from './active-session';
+import { SessionLookup } from './session-lookup';
+import { ACCESS, type Access } from './session.decorators';
+import type { Session } from './session.entity';
 import { TokenCarrier } from './token-carrier';
 
 const accessOf = (context: ExecutionContext) =>
@@ -19,7 +21,7 @@ const accessOf = (context: ExecutionContext) =>
 export class SessionGuard implements CanActivate {
   /** @internal */
   constructor(
-    private readonly sessions: SessionService,
+    private readonly sessions: SessionLookup,
     private readonly carrier: TokenCarrier,
     private readonly origins: OriginPolicy,
     private readonly messages: MessageService,
@@ -46,19 +48,22 @@ export class SessionGuard implements CanActivate {
       throw new AuthError('cross_site_request');
     }
     const active = await this.sessions.findCarried(request, tokens);
-    if (!active || (access !== 'enrolment' && this.sessions.mustEnrol(active.user))) {
-      if (access !== 'optional') throw new AuthError(active ? 'two_factor_setup_required' : 'not_logged_in');
+    const hold = active && access !== 'held' ? this.sessions.holdOn(active.user) : undefined;
+    if (!active || hold) {
+      if (access !== 'optional') throw new AuthError(hold?.code ?? 'not_logged_in');
       if (activeSessionOf(request)) setActiveSession(request, undefined);
       return;
     }
-    if (this.sessions.isDue(active.session)) await this.renew(exchange, bearer, active);
+    const renewal = this.sessions.renewalOf(active.session);
+    if (renewal) await this.renew(exchange, bearer, active.session, renewal);
     setActiveSession(request, active);
   }
 
-  private async renew(exchange: Exchange, bearer: boolean, { session }: ActiveSession): Promise<void> {
+  private async renew(exchange: Exchange, bearer: boolean, session: Session, expiresAt: Date): Promise<void> {
     // Renewing the row where the cookie cannot follow would leave the cookie to expire first.
     if (!bearer && session.remember && !exchange.response) return;
     const token = this.sessions.tokenOf(exchange.request);
-    if ((await this.sessions.renew(session)) && token && !bearer) this.carrier.refresh(exchange, token, session);
+    if ((await this.sessions.renew(session, expiresAt)) && token && !bearer)
+      this.carrier.refresh(exchange, token, session);
   }
 }

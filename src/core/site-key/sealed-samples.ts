@@ -1,23 +1,52 @@
 import type { Keyring } from '../../base/crypto/keyring';
 import type { Database } from '../../base/database/database';
-import { FactorStore } from '../../features/two-factor/factor.store';
-import { SecondFactor } from '../../features/two-factor/second-factor.entity';
+import type { Db } from '../../base/database/db';
 import { SEALED_MAIL } from '../mail/mail.courier';
 import { OutboxMail } from '../mail/outbox-mail.entity';
 
 const SAMPLED_ROWS = 20;
 
-/** How many of the newest queued mails and second factors a keyring opens. With no such rows it opens `all`. */
-export function openSamples(database: Database, keyring: Keyring): Promise<'all' | 'some' | 'none'> {
-  const factors = new FactorStore(database, keyring);
-  return database.read(async (db) => {
-    const mails = await db.manager.find(OutboxMail, { order: { id: 'DESC' }, take: SAMPLED_ROWS });
-    const opened = mails.map(({ sealedMail }) => keyring.open(SEALED_MAIL, sealedMail) !== undefined);
-    for (const { userId } of await db.manager.find(SecondFactor, { order: { userId: 'DESC' }, take: SAMPLED_ROWS })) {
-      // A row that has gone meanwhile is nothing against the key.
-      opened.push((await factors.secretOf(db, userId).catch(() => false)) !== false);
-    }
-    if (!opened.includes(false)) return 'all';
-    return opened.includes(true) ? 'some' : 'none';
-  });
+/** Rows that `site.key` encrypts. */
+export interface SealedRows {
+  /** What to call them, in the plural. */
+  name: string;
+  /** What an operator can do about those whose key is lost. */
+  remedy?: string;
+  /** Whether the keyring opens each of the newest `count`. */
+  sample(db: Db, keyring: Keyring, count: number): Promise<boolean[]>;
+}
+
+export interface AddsSealedRows {
+  sealedRows?: SealedRows;
+}
+
+const QUEUED_MAIL: SealedRows = {
+  name: 'mail',
+  async sample({ manager }, keyring, take) {
+    const mails = await manager.find(OutboxMail, { order: { id: 'DESC' }, take });
+    return mails.map(({ sealedMail }) => keyring.open(SEALED_MAIL, sealedMail) !== undefined);
+  },
+};
+
+/** Tries a key on what the database holds, for when no check value can vouch for it. */
+export class SealedSamples {
+  readonly names: string;
+  readonly remedies: string[];
+  private readonly kinds: SealedRows[];
+
+  constructor(features: readonly AddsSealedRows[]) {
+    this.kinds = [QUEUED_MAIL, ...features.flatMap(({ sealedRows }) => sealedRows ?? [])];
+    this.names = this.kinds.map(({ name }) => name).join(' or ');
+    this.remedies = this.kinds.flatMap(({ remedy }) => remedy ?? []);
+  }
+
+  /** With no such rows it opens `all`. */
+  openedBy(keyring: Keyring, database: Database): Promise<'all' | 'some' | 'none'> {
+    return database.read(async (db) => {
+      const opened: boolean[] = [];
+      for (const kind of this.kinds) opened.push(...(await kind.sample(db, keyring, SAMPLED_ROWS)));
+      if (!opened.includes(false)) return 'all';
+      return opened.includes(true) ? 'some' : 'none';
+    });
+  }
 }

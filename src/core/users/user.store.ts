@@ -48,6 +48,8 @@ export interface Account {
   passwordVersion: number;
 }
 
+export type AccountWork<T> = (tx: Transaction, account: Account) => Promise<T>;
+
 export type NewUser = Pick<User, 'email' | 'status' | 'language' | 'profile' | 'metadata'>;
 export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
 export type UserKey = { id: unknown } | { email: unknown };
@@ -84,7 +86,7 @@ export class UserStore {
   }
 
   /** Runs `work` in a transaction that has locked the user. Throws `user_not_found`. */
-  change<T>(id: unknown, work: (tx: Transaction, account: Account) => Promise<T>): Promise<T> {
+  change<T>(id: unknown, work: AccountWork<T>): Promise<T> {
     return this.database.transaction(async (tx) => work(tx, found(await this.lock(tx, { id }))));
   }
 

@@ -6,10 +6,26 @@ import { Session } from '../../core/sessions/session.entity';
 import { SessionService } from '../../core/sessions/session.service';
 import { CurrentExchange } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
-import { LoginHandover } from '../../web/api/login-handover';
 import { Replies, type Reply } from '../../web/api/replies';
+import { BOOLEAN, INTEGER, STRING, TIME, listOf, object } from '../../web/openapi/schemas';
+import { DeviceActions } from './device.actions';
 
 type ListedSession = Omit<Session, 'userId'> & { current: boolean };
+
+const withSessions = () => ({
+  sessions: listOf({
+    title: 'AuthSession',
+    ...object({
+      id: INTEGER,
+      ip: { ...STRING, nullable: true },
+      userAgent: { ...STRING, nullable: true },
+      remember: BOOLEAN,
+      createdAt: TIME,
+      expiresAt: TIME,
+      current: BOOLEAN,
+    }),
+  }),
+});
 
 /** None of these looks at blocking: a blocked address keeps its sessions and can end them. */
 @Controller()
@@ -17,24 +33,21 @@ export class SessionController {
   /** @internal */
   constructor(
     private readonly sessions: SessionService,
-    private readonly handover: LoginHandover,
+    private readonly actions: DeviceActions,
     private readonly replies: Replies,
   ) {}
 
-  @Endpoint('logout', { access: 'public', replies: ['logged_out'] })
+  @Endpoint('logout', { summary: 'End this session', access: 'public', readsSession: true, replies: ['logged_out'] })
   async logout(@CurrentExchange() exchange: Exchange): Promise<Reply> {
-    await this.handover.logout(exchange);
-    return this.replies.of('logged_out', clientOf(exchange));
+    return this.replies.of(await this.actions.logout(exchange), clientOf(exchange));
   }
 
-  @Endpoint('logout-all', { access: 'enrolment', replies: ['logged_out'] })
+  @Endpoint('logout-all', { summary: "End all of the user's sessions", access: 'held', replies: ['logged_out'] })
   async logoutAll(@CurrentSession() session: Session, @CurrentExchange() exchange: Exchange): Promise<Reply> {
-    await this.sessions.logoutAll(session.userId, clientOf(exchange));
-    await this.handover.withdraw(exchange);
-    return this.replies.of('logged_out', clientOf(exchange));
+    return this.replies.of(await this.actions.logoutAll(session, exchange), clientOf(exchange));
   }
 
-  @Endpoint('sessions', { method: 'GET', access: 'session' })
+  @Endpoint('sessions', { summary: "List the user's sessions", method: 'GET', access: 'session', always: withSessions })
   async list(@CurrentSession() current: Session): Promise<{ sessions: ListedSession[] }> {
     const sessions = await this.sessions.list(current.userId);
     return {
@@ -45,10 +58,12 @@ export class SessionController {
   }
 
   @Endpoint('sessions', {
+    summary: "End one of the user's sessions",
     method: 'DELETE',
     path: 'sessions/:id',
     access: 'session',
     replies: ['session_ended'],
+    always: withSessions,
     errors: ['session_not_found'],
   })
   async end(
@@ -56,9 +71,7 @@ export class SessionController {
     @CurrentSession() current: Session,
     @CurrentExchange() exchange: Exchange,
   ): Promise<Reply & { sessions: ListedSession[] }> {
-    const sessionId = /^\d+$/.test(id) ? Number(id) : NaN;
-    await this.sessions.end(current.userId, sessionId, clientOf(exchange));
-    if (sessionId === current.id) await this.handover.withdraw(exchange);
-    return { ...this.replies.of('session_ended', clientOf(exchange)), ...(await this.list(current)) };
+    const code = await this.actions.end(id, current, exchange);
+    return { ...this.replies.of(code, clientOf(exchange)), ...(await this.list(current)) };
   }
 }

@@ -1,22 +1,32 @@
 import { Injectable } from '@nestjs/common';
-import type { Transaction } from '../../base/database/db';
 import { AuthError, fieldError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
-import { BlockService } from '../../core/blocking/block.service';
 import { AuthEvents } from '../../core/events/auth-events';
-import { KeyStore } from '../../core/keys/key.store';
+import { type KeyKind, KeyStore } from '../../core/keys/key.store';
 import { Reauthentication } from '../../core/login/reauthentication';
 import { type KeyDelivery, KeyMail } from '../../core/mail/key-mail';
-import { Outbox } from '../../core/mail/outbox';
+import type { KeyedMail } from '../../core/mail/mail-catalog';
 import { timeboxed } from '../../core/mail/timebox';
 import { EmailPolicy } from '../../core/users/email-policy';
 import type { User } from '../../core/users/user.entity';
 import { UserStore } from '../../core/users/user.store';
+import { NewAddress } from './new-address';
 
 export interface ChangeEmailInput {
   email: string;
   password: string;
 }
+
+export const EMAIL_KEY: KeyKind<'email-change'> = {
+  purpose: 'email-change',
+  incorrect: 'emailkey_incorrect',
+  expired: 'emailkey_expired',
+};
+
+export const CONFIRM_MAIL: KeyedMail = {
+  kind: 'confirm-email',
+  carries: { key: EMAIL_KEY, lifetime: 'activationLifetime', page: 'confirm-email', pageOption: 'confirmEmailPage' },
+};
 
 @Injectable()
 export class EmailChangeFlow {
@@ -24,10 +34,9 @@ export class EmailChangeFlow {
     private readonly users: UserStore,
     private readonly emails: EmailPolicy,
     private readonly reauthentication: Reauthentication,
-    private readonly blocks: BlockService,
     private readonly keys: KeyStore,
     private readonly keyMail: KeyMail,
-    private readonly outbox: Outbox,
+    private readonly newAddress: NewAddress,
     private readonly events: AuthEvents,
   ) {}
 
@@ -42,7 +51,7 @@ export class EmailChangeFlow {
         const older = await this.keys.pending(tx, user.id, 'email-change');
         if (older && older.payload.email !== newEmail) await this.keys.void(tx, user.id, 'email-change');
         const owner = await this.users.lock(tx, { email: newEmail });
-        if (!owner) return (await this.keyMail.sendIfDue(tx, 'confirm-email', user, client, newEmail)) ?? {};
+        if (!owner) return (await this.keyMail.sendIfDue(tx, CONFIRM_MAIL, user, client, newEmail)) ?? {};
         await this.keyMail.tellOwner(tx, owner.user);
         return {};
       }),
@@ -50,24 +59,12 @@ export class EmailChangeFlow {
   }
 
   async confirm(key: unknown, client: AuthClient): Promise<User> {
-    const stored = await this.blocks.guess(client, undefined, () => this.keys.find(key, 'email-change'));
-    const { email } = stored.payload;
+    const found = await this.keyMail.find(key, EMAIL_KEY, client);
+    const { email } = found.payload;
     if (!email) throw new AuthError('emailkey_incorrect');
-    return this.keys.redeem(stored, async (tx, { user }) => {
-      await this.apply(tx, user, email, client);
+    return found.redeem(async (tx, { user }) => {
+      await this.newAddress.apply(tx, user, email, client);
       return user;
     });
-  }
-
-  /** Throws `email_taken`. Keys that went to the old address stop working, and the old address is told. */
-  async apply(tx: Transaction, user: User, email: string, client: AuthClient): Promise<void> {
-    const previousEmail = user.email;
-    await this.users.update(tx, user, { email });
-    await this.keys.void(tx, user.id);
-    // A pending account's address is unproven, and may be a stranger's.
-    if (user.status !== 'pending') {
-      await this.outbox.add(tx, 'email-changed', user, { to: previousEmail, params: { newEmail: email } });
-    }
-    await this.events.emit(tx, 'email.changed', { user, previousEmail }, client);
   }
 }

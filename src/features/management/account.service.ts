@@ -1,32 +1,25 @@
 import { Injectable } from '@nestjs/common';
-import { invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import type { Id, Page } from '../../base/validation/arguments';
 import { warnOfMisspelt } from '../../base/validation/misspelt-fields';
-import { BlockService } from '../../core/blocking/block.service';
-import { KeyStore } from '../../core/keys/key.store';
-import { type LoginInput, type LoginResult, LoginService } from '../../core/login/login.service';
+import type { LoginResult } from '../../core/login/login-result';
+import type { PasswordSet } from '../../core/login/new-password';
 import type { KeyDelivery } from '../../core/mail/key-mail';
-import { EmailPolicy } from '../../core/users/email-policy';
-import { ProfilePolicy, type PublicUser } from '../../core/users/profile-policy';
+import type { PublicUser } from '../../core/users/profile-policy';
+import type { UpdateUserInput } from '../../core/users/user-fields';
 import type { User } from '../../core/users/user.entity';
-import { UserStore } from '../../core/users/user.store';
-import { EmailChangeFlow, type ChangeEmailInput } from '../email-change/email-change.flow';
-import {
-  type ChangePasswordInput,
-  PasswordFlow,
-  type PasswordSet,
-  type ResetPasswordInput,
-} from '../password-login/password.flow';
-import {
-  type RegisterInput,
-  type RegisterOptions,
-  type RegisterResult,
-  RegistrationFlow,
-} from '../registration/registration.flow';
-import { type CreateUserInput, ManagementFlow, type UpdateUserInput, type UserQuery } from './management.flow';
-
-const MAILED_PURPOSES = ['activation', 'reset', 'email-change'] as const;
+import { type ChangeEmailInput, EmailChangeFlow } from '../email-change/email-change.flow';
+import type { ChangePasswordInput } from '../password-login/change.flow';
+import type { LoginInput } from '../password-login/password-factor';
+import { PasswordFlows } from '../password-login/password.flows';
+import type { ResetPasswordInput } from '../password-login/reset.flow';
+import { DeletionFlow } from '../profile/deletion.flow';
+import { ProfileFlow } from '../profile/profile.flow';
+import type { RegisterInput, RegisterOptions } from '../registration/applicants';
+import { RegistrationFlow } from '../registration/registration.flow';
+import type { RegisterResult } from '../registration/sign-ups';
+import type { CreateUserInput } from './creation.flow';
+import { ManagementFlow, type UserQuery } from './management.flow';
 
 /**
  * Everything that can be done with an account, with or without HTTP. Methods throw `AuthError`.
@@ -37,15 +30,11 @@ export class AccountService {
   /** @internal */
   constructor(
     private readonly registration: RegistrationFlow,
-    private readonly logins: LoginService,
-    private readonly passwords: PasswordFlow,
+    private readonly passwords: PasswordFlows,
     private readonly emailChange: EmailChangeFlow,
+    private readonly profiles: ProfileFlow,
+    private readonly deletion: DeletionFlow,
     private readonly management: ManagementFlow,
-    private readonly users: UserStore,
-    private readonly emails: EmailPolicy,
-    private readonly profiles: ProfilePolicy,
-    private readonly keys: KeyStore,
-    private readonly blocks: BlockService,
   ) {}
 
   register(input: RegisterInput, client: AuthClient = {}, options: RegisterOptions = {}): Promise<RegisterResult> {
@@ -62,35 +51,33 @@ export class AccountService {
     return this.registration.resendActivation(email, client);
   }
 
-  /** Answers a session and its token, or a challenge for the second factor. */
+  /** Answers a session and its token, or a challenge for the login's next step. */
   login(input: LoginInput, client: AuthClient = {}): Promise<LoginResult> {
     warnOfMisspelt('AccountService.login', input, ['remember']);
-    return this.logins.login(input, client);
+    return this.passwords.factor.logIn(input, client);
   }
 
   requestReset(email: string, client: AuthClient = {}): Promise<KeyDelivery> {
-    return this.passwords.requestReset(email, client);
+    return this.passwords.resets.request(email, client);
   }
 
   resetPassword(input: ResetPasswordInput, client: AuthClient = {}): Promise<PasswordSet> {
     warnOfMisspelt('AccountService.resetPassword', input, ['repeatPassword']);
-    return this.passwords.reset(input, client);
+    return this.passwords.resets.reset(input, client);
   }
 
   /** Whose a mailed key is, without using it. A wrong key throws, and counts, as it would in use. */
-  async checkKey(
+  checkKey(
     key: string,
-    purpose: (typeof MAILED_PURPOSES)[number],
+    purpose: 'activation' | 'reset' | 'email-change',
     client: AuthClient = {},
   ): Promise<{ user: User; expiresAt: Date }> {
-    if (!MAILED_PURPOSES.includes(purpose)) throw invalidField('purpose');
-    const stored = await this.blocks.guess(client, undefined, () => this.keys.find(key, purpose));
-    return { user: (await this.keys.ownerOf(stored)).user, expiresAt: stored.expiresAt };
+    return this.management.checkKey(key, purpose, client);
   }
 
   changePassword(userId: Id, input: ChangePasswordInput, client: AuthClient = {}): Promise<PasswordSet> {
     warnOfMisspelt('AccountService.changePassword', input, ['repeatPassword', 'keepSessionId']);
-    return this.passwords.change(userId, input, client);
+    return this.passwords.changes.change(userId, input, client);
   }
 
   /** Mails a key to the new address. The change happens at `confirmEmail`. */
@@ -104,16 +91,16 @@ export class AccountService {
 
   /** A user deletes their own account. */
   deleteAccount(userId: Id, password: string, client: AuthClient = {}): Promise<void> {
-    return this.management.deleteOwn(userId, password, client);
+    return this.deletion.deleteOwn(userId, password, client);
   }
 
   /** Makes an account without mail, and without the ban lists. */
   create(input: CreateUserInput, client: AuthClient = {}): Promise<User> {
-    return this.management.create(input, client);
+    return this.management.creation.create(input, client);
   }
 
   update(userId: Id, changes: UpdateUserInput, client: AuthClient = {}): Promise<User> {
-    return this.management.update(userId, changes, client);
+    return this.profiles.update(userId, changes, client);
   }
 
   /** Accounts in the order of their ids. */
@@ -133,19 +120,19 @@ export class AccountService {
 
   /** Sets a password without the old one. The policy applies, and all sessions end. */
   setPassword(userId: Id, password: string, client: AuthClient = {}): Promise<User> {
-    return this.passwords.force(userId, password, client);
+    return this.passwords.changes.force(userId, password, client);
   }
 
   forceDelete(userId: Id, client: AuthClient = {}): Promise<void> {
-    return this.management.forceDelete(userId, client);
+    return this.deletion.force(userId, client);
   }
 
-  async findById(id: Id): Promise<User | null> {
-    return (await this.users.find({ id }))?.user ?? null;
+  findById(id: Id): Promise<User | null> {
+    return this.management.find({ id });
   }
 
-  async findByEmail(email: string): Promise<User | null> {
-    return (await this.users.find({ email }))?.user ?? null;
+  findByEmail(email: string): Promise<User | null> {
+    return this.management.find({ email });
   }
 
   async isEmailTaken(email: string): Promise<boolean> {
@@ -153,16 +140,16 @@ export class AccountService {
   }
 
   isEmailBanned(email: string): boolean {
-    return this.emails.isBanned(email);
+    return this.management.isBanned(email);
   }
 
   /** Whether this is the user's password. Nothing is counted, so guard a route that calls it with `BlockGuard`. */
   comparePassword(userId: Id, password: string): Promise<boolean> {
-    return this.passwords.matches(userId, password);
+    return this.passwords.changes.matches(userId, password);
   }
 
   /** A user as our replies show one: without `metadata`, and with the declared profile fields alone. */
   toPublic(user: User): PublicUser {
-    return this.profiles.publicView(user);
+    return this.profiles.toPublic(user);
   }
 }

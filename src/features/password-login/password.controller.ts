@@ -1,42 +1,48 @@
 import { Controller } from '@nestjs/common';
-import { type AuthClient, CurrentClient } from '../../base/http/auth-client';
+import { IsOptional, IsString } from 'class-validator';
+import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
-import { Outbox } from '../../core/mail/outbox';
-import { DeviceTrust } from '../../core/sessions/device-trust';
 import { CurrentSession } from '../../core/sessions/session.decorators';
 import { Session } from '../../core/sessions/session.entity';
-import { CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
+import { BodyDto, CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { NEW_PASSWORD_ERRORS } from '../../web/api/error-lists';
-import { LoginHandover } from '../../web/api/login-handover';
 import { Replies, type Reply } from '../../web/api/replies';
-import { AccountService } from '../management/account.service';
-import { ChangePasswordDto, EmailDto, ResetPasswordDto } from '../profile/account.dto';
+import { EmailDto, KeyDto } from '../../web/api/shared.dto';
+import { PasswordActions } from './password.actions';
+
+class ResetPasswordDto extends KeyDto {
+  @IsString() password!: string;
+  @IsOptional() @IsString() repeatPassword?: string;
+}
+
+class ChangePasswordDto extends BodyDto {
+  @IsString() currentPassword!: string;
+  @IsString() newPassword!: string;
+  @IsOptional() @IsString() repeatPassword?: string;
+}
 
 @Controller()
 export class PasswordController {
   /** @internal */
   constructor(
-    private readonly accounts: AccountService,
-    private readonly devices: DeviceTrust,
-    private readonly handover: LoginHandover,
-    private readonly outbox: Outbox,
+    private readonly actions: PasswordActions,
     private readonly replies: Replies,
   ) {}
 
   @Endpoint('request-reset', {
+    summary: 'Ask for a password reset mail',
     access: 'public',
     blocking: true,
     replies: ['reset_requested', 'reset_requested_emailmessage_suppressed'],
     errors: ['email_invalid'],
   })
   async requestReset(@CheckedBody(EmailDto) body: EmailDto, @CurrentClient() client: AuthClient): Promise<Reply> {
-    await this.accounts.requestReset(body.email, client);
-    const suppressed = this.outbox.isSuppressed('reset');
-    return this.replies.of(suppressed ? 'reset_requested_emailmessage_suppressed' : 'reset_requested', client);
+    return this.replies.of(await this.actions.requestReset(body.email, client), client);
   }
 
   @Endpoint('reset-password', {
+    summary: 'Set a new password with the mailed key',
     access: 'public',
     blocking: true,
     replies: ['password_reset'],
@@ -46,28 +52,21 @@ export class PasswordController {
     @CheckedBody(ResetPasswordDto) body: ResetPasswordDto,
     @CurrentExchange() exchange: Exchange,
   ): Promise<Reply> {
-    const client = this.devices.clientOf(exchange);
-    const { deviceToken } = await this.accounts.resetPassword(body, client);
-    this.devices.remember(exchange, deviceToken);
-    return this.replies.of('password_reset', client);
+    return this.replies.of(await this.actions.reset(body, exchange), clientOf(exchange));
   }
 
   @Endpoint('change-password', {
+    summary: 'Change the password',
     access: 'session',
     blocking: true,
     replies: ['password_changed'],
     errors: ['password_incorrect', 'newpassword_match', ...NEW_PASSWORD_ERRORS],
   })
   async changePassword(
-    @CheckedBody(ChangePasswordDto) { currentPassword, newPassword, repeatPassword }: ChangePasswordDto,
+    @CheckedBody(ChangePasswordDto) body: ChangePasswordDto,
     @CurrentSession() session: Session,
     @CurrentExchange() exchange: Exchange,
   ): Promise<Reply> {
-    const client = this.devices.clientOf(exchange);
-    const input = { currentPassword, newPassword, repeatPassword, keepSessionId: session.id };
-    const { deviceToken } = await this.accounts.changePassword(session.userId, input, client);
-    await this.handover.replaceToken(exchange, session);
-    this.devices.remember(exchange, deviceToken);
-    return this.replies.of('password_changed', client);
+    return this.replies.of(await this.actions.change(body, session, exchange), clientOf(exchange));
   }
 }

@@ -1,69 +1,97 @@
-import { Outbox } from '../../core/mail/outbox';
-import { DeviceTrust } from '../../core/sessions/device-trust';
-import type { ActiveSession } from '../../core/sessions/session.service';
-import { LoginHandover } from '../../web/api/login-handover';
+import type { ActiveSession } from '../../core/sessions/active-session';
 import { PageReplies } from '../../web/pages/page-replies';
+import type { PageSpec } from '../../web/pages/page-spec';
 import { Active, CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
-import { messageView } from '../../web/pages/views/message.view';
+import { emailField, newPasswordFields, passwordOwner, passwordPrompt, withKey } from '../../web/pages/views/fields';
 import { links } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
-import { AccountService } from '../management/account.service';
+import { PasswordActions } from './password.actions';
+import { RESET_KEY } from './reset.flow';
+
+const FORGOT: PageSpec = {
+  name: 'forgot-password',
+  title: 'page_forgot_password',
+  route: 'request-reset',
+  access: 'public',
+  form: (visit) => ({
+    intro: 'page_forgot_password_intro',
+    fields: [emailField(visit)],
+    submit: 'page_send',
+    footer: links(visit, ['login']),
+  }),
+};
+
+const RESET: PageSpec = {
+  name: 'reset-password',
+  title: 'mail_reset_action',
+  route: 'reset-password',
+  access: 'public',
+  form: (visit, error) =>
+    withKey(visit, error, RESET_KEY, {
+      fields: newPasswordFields(visit, 'page_new_password'),
+      submit: 'page_save',
+      footer: links(visit, error?.code.startsWith('resetkey_') ? ['forgot-password', 'login'] : ['login']),
+    }),
+};
+
+const CHANGE: PageSpec = {
+  name: 'change-password',
+  title: 'page_change_password',
+  route: 'change-password',
+  access: 'session',
+  form: (visit) => ({
+    lead: passwordOwner(visit),
+    fields: [
+      ...passwordPrompt(visit, 'currentPassword'),
+      ...newPasswordFields(visit, 'page_new_password', 'newPassword'),
+    ],
+    footer: links(visit, ['account']),
+  }),
+};
 
 @PageController()
 export class PasswordPages {
   constructor(
-    private readonly accounts: AccountService,
-    private readonly devices: DeviceTrust,
-    private readonly handover: LoginHandover,
-    private readonly outbox: Outbox,
+    private readonly actions: PasswordActions,
     private readonly pages: PageReplies,
   ) {}
 
-  @Shows('forgot-password')
+  @Shows(FORGOT)
   forgotPasswordPage(@CurrentVisit() visit: Visit): Promise<void> {
-    return this.pages.show(visit, 'forgot-password');
+    return this.pages.show(visit, FORGOT);
   }
 
-  @Takes('forgot-password')
+  @Takes(FORGOT)
   async forgotPassword(@CurrentVisit() visit: Visit): Promise<void> {
-    await this.accounts.requestReset(visit.field('email'), visit.client);
-    const [title, message] = this.outbox.isSuppressed('reset')
-      ? ['page_forgot_password', 'reset_requested_emailmessage_suppressed']
-      : ['page_check_email', 'reset_requested'];
-    return this.pages.send(visit, messageView(visit.text(title), visit.text(message), links(visit, ['login'])));
+    const code = await this.actions.requestReset(visit.field('email'), visit.client);
+    return this.pages.say(visit, code === 'reset_requested' ? 'page_check_email' : FORGOT.title, code, ['login']);
   }
 
   /** The key is not looked up yet. A wrong one counts, so any site could get a visitor blocked with a few images. */
-  @Shows('reset-password')
+  @Shows(RESET)
   resetPasswordPage(@CurrentVisit() visit: Visit): Promise<void> {
-    return this.pages.show(visit, 'reset-password');
+    return this.pages.show(visit, RESET);
   }
 
-  @Takes('reset-password')
+  @Takes(RESET)
   async resetPassword(@CurrentVisit() visit: Visit): Promise<void> {
     const { field, values } = visit;
     const input = { key: field('key'), password: field('password'), repeatPassword: values.get('repeatPassword') };
-    const { deviceToken } = await this.accounts.resetPassword(input, visit.client);
-    this.devices.remember(visit, deviceToken);
-    return this.pages.finish(visit, 'login', 'password_reset');
+    return this.pages.finish(visit, 'login', await this.actions.reset(input, visit));
   }
 
-  @Shows('change-password')
+  @Shows(CHANGE)
   changePasswordPage(@CurrentVisit() visit: Visit): Promise<void> {
-    return this.pages.show(visit, 'change-password');
+    return this.pages.show(visit, CHANGE);
   }
 
-  @Takes('change-password')
-  async changePassword(@CurrentVisit() visit: Visit, @Active() { user, session }: ActiveSession): Promise<void> {
+  @Takes(CHANGE)
+  async changePassword(@CurrentVisit() visit: Visit, @Active() { session }: ActiveSession): Promise<void> {
     const input = {
       currentPassword: visit.field('currentPassword'),
       newPassword: visit.field('newPassword'),
       repeatPassword: visit.values.get('repeatPassword'),
-      keepSessionId: session.id,
     };
-    const { deviceToken } = await this.accounts.changePassword(user.id, input, visit.client);
-    this.devices.remember(visit, deviceToken);
-    await this.handover.replaceToken(visit, session);
-    return this.pages.finish(visit, 'account', 'password_changed');
+    return this.pages.finish(visit, 'account', await this.actions.change(input, session, visit));
   }
 }

@@ -1,70 +1,64 @@
 import { Controller } from '@nestjs/common';
+import { IsObject, IsOptional, IsString } from 'class-validator';
 import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
+import type { AuthConfig } from '../../base/options/auth.config';
 import { CurrentUser } from '../../core/sessions/session.decorators';
 import type { PublicUser } from '../../core/users/profile-policy';
 import { User } from '../../core/users/user.entity';
-import { CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
+import { BodyDto, CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
-import { NEW_EMAIL_ERRORS } from '../../web/api/error-lists';
-import { LoginHandover } from '../../web/api/login-handover';
 import { Replies, type Reply } from '../../web/api/replies';
-import { AccountService } from '../management/account.service';
-import { PasswordDto } from '../password-login/login.dto';
-import { ChangeEmailDto, KeyDto, UpdateMeDto } from './account.dto';
+import { PasswordDto } from '../../web/api/shared.dto';
+import { userSchema } from '../../web/openapi/schemas';
+import { EmailChangeFlow } from '../email-change/email-change.flow';
+import { EmailChangeRoutes } from '../email-change/email-change.routes';
+import { DeletionAction } from './deletion.action';
+import { ProfileFlow } from './profile.flow';
+
+class UpdateMeDto extends BodyDto {
+  @IsOptional() @IsObject() profile?: Record<string, unknown> | null;
+  @IsOptional() @IsString() language?: string | null;
+}
+
+const withUser = (config: AuthConfig) => ({ user: userSchema(config) });
 
 @Controller()
-export class AccountController {
+export class AccountController extends EmailChangeRoutes {
   /** @internal */
   constructor(
-    private readonly accounts: AccountService,
-    private readonly handover: LoginHandover,
-    private readonly replies: Replies,
-  ) {}
-
-  @Endpoint('me', { method: 'GET', access: 'session' })
-  me(@CurrentUser() user: User): { user: PublicUser } {
-    return { user: this.accounts.toPublic(user) };
+    private readonly profiles: ProfileFlow,
+    private readonly deletion: DeletionAction,
+    emailChange: EmailChangeFlow,
+    replies: Replies,
+  ) {
+    super(emailChange, replies);
   }
 
-  @Endpoint('me', { method: 'PATCH', access: 'session', replies: ['profile_updated'] })
+  @Endpoint('me', { summary: 'Read the logged-in user', method: 'GET', access: 'session', always: withUser })
+  me(@CurrentUser() user: User): { user: PublicUser } {
+    return { user: this.profiles.toPublic(user) };
+  }
+
+  @Endpoint('me', {
+    summary: 'Change profile fields or the language of mail',
+    method: 'PATCH',
+    access: 'session',
+    replies: ['profile_updated'],
+    always: withUser,
+  })
   async updateMe(
     @CheckedBody(UpdateMeDto) { profile, language }: UpdateMeDto,
     @CurrentUser() { id }: User,
     @CurrentClient() client: AuthClient,
   ): Promise<Reply & { user: PublicUser }> {
     const changes = { profile: profile ?? undefined, language: language ?? undefined };
-    const user = await this.accounts.update(id, changes, client);
-    return { ...this.replies.of('profile_updated', client), user: this.accounts.toPublic(user) };
-  }
-
-  @Endpoint('change-email', {
-    access: 'session',
-    blocking: true,
-    replies: ['email_change_requested'],
-    errors: ['password_incorrect', 'newemail_match', ...NEW_EMAIL_ERRORS],
-  })
-  async changeEmail(
-    @CheckedBody(ChangeEmailDto) body: ChangeEmailDto,
-    @CurrentUser() user: User,
-    @CurrentClient() client: AuthClient,
-  ): Promise<Reply> {
-    await this.accounts.changeEmail(user.id, body, client);
-    return this.replies.of('email_change_requested', client);
-  }
-
-  @Endpoint('confirm-email', {
-    access: 'public',
-    blocking: true,
-    replies: ['email_changed'],
-    errors: ['emailkey_incorrect', 'emailkey_expired', 'email_taken'],
-  })
-  async confirmEmail(@CheckedBody(KeyDto) body: KeyDto, @CurrentClient() client: AuthClient): Promise<Reply> {
-    await this.accounts.confirmEmail(body.key, client);
-    return this.replies.of('email_changed', client);
+    const user = await this.profiles.update(id, changes, client);
+    return { ...this.replies.of('profile_updated', client), user: this.profiles.toPublic(user) };
   }
 
   @Endpoint('delete-account', {
+    summary: 'Delete the account',
     access: 'session',
     blocking: true,
     replies: ['account_deleted'],
@@ -75,8 +69,6 @@ export class AccountController {
     @CurrentUser() user: User,
     @CurrentExchange() exchange: Exchange,
   ): Promise<Reply> {
-    await this.accounts.deleteAccount(user.id, body.password, clientOf(exchange));
-    await this.handover.withdraw(exchange);
-    return this.replies.of('account_deleted', clientOf(exchange));
+    return this.replies.of(await this.deletion.run(body.password, user, exchange), clientOf(exchange));
   }
 }

@@ -16,6 +16,17 @@ const RESEAL_BATCH = 200;
 /** With the user's id, so that one user's row copied over another's does not open. */
 const purposeFor = (userId: number) => `totp ${userId}`;
 
+export async function removeFactor(tx: Transaction, userId: number): Promise<void> {
+  await tx.manager.delete(SecondFactor, { userId });
+  await tx.manager.delete(RecoveryCode, { userId });
+}
+
+/** Whether the keyring opens each of the newest secrets. */
+export async function sampleSecrets({ manager }: Db, keyring: Keyring, take: number): Promise<boolean[]> {
+  const factors = await manager.find(SecondFactor, { order: { userId: 'DESC' }, take });
+  return factors.map(({ userId, sealedSecret }) => keyring.open(purposeFor(userId), sealedSecret) !== undefined);
+}
+
 /** TOTP secrets and recovery codes. Whatever takes a transaction needs the user locked in it. */
 @Injectable()
 export class FactorStore {
@@ -25,7 +36,7 @@ export class FactorStore {
   ) {}
 
   async setSecret(tx: Transaction, userId: number, secret: string): Promise<void> {
-    await this.remove(tx, userId);
+    await removeFactor(tx, userId);
     const sealedSecret = this.keyring.seal(purposeFor(userId), secret);
     await tx.manager.insert(SecondFactor, { userId, sealedSecret, lastStep: 0 });
   }
@@ -60,6 +71,10 @@ export class FactorStore {
     return db.manager.countBy(RecoveryCode, { userId });
   }
 
+  recoveryCodesLeft(userId: number): Promise<number> {
+    return this.database.read((db) => this.countRecoveryCodes(db, userId));
+  }
+
   async replaceRecoveryCodes(tx: Transaction, userId: number): Promise<string[]> {
     const codes = Array.from({ length: RECOVERY_CODES }, newRecoveryCode);
     const rows = codes.map((code) => ({ userId, codeHash: hashToken(cleanCode(code)) }));
@@ -67,11 +82,6 @@ export class FactorStore {
     // One by one: TypeORM runs a host's hooks for several rows at once, and savepoints of theirs would collide.
     for (const row of rows) await tx.manager.insert(RecoveryCode, row);
     return codes;
-  }
-
-  async remove(tx: Transaction, userId: number): Promise<void> {
-    await tx.manager.delete(SecondFactor, { userId });
-    await tx.manager.delete(RecoveryCode, { userId });
   }
 
   async resealAll(): Promise<{ reencrypted: number; unreadable: number }> {

@@ -1,3 +1,4 @@
+import type { AuthConfig } from '../../base/options/auth.config';
 import { loadLazily } from '../../base/package/package-files';
 
 const PERIOD_MS = 30_000;
@@ -17,7 +18,8 @@ export interface Enrolment {
 export const newSecret = (): string => new (otpauth().Secret)({ size: SECRET_BYTES }).base32;
 
 /** SHA-1, six digits and 30 seconds: the only settings that every authenticator app honours. */
-export function enrolmentOf(secret: string, issuer: string, email: string): Enrolment {
+export function enrolmentOf(secret: string, email: string, { twoFactor, site }: AuthConfig): Enrolment {
+  const issuer = twoFactor.issuer ?? site.name;
   // A colon divides the issuer from the account in the URI's label.
   const uri = new (otpauth().TOTP)({ secret, issuer: issuer.replaceAll(':', ' '), label: email }).toString();
   const svg = (loadLazily('uqr') as typeof import('uqr')).renderSVG(uri, { ecc: 'M', border: 4 });

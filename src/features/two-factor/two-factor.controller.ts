@@ -1,32 +1,37 @@
 import { Controller } from '@nestjs/common';
-import { type AuthClient, CurrentClient } from '../../base/http/auth-client';
+import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
-import { DeviceTrust } from '../../core/sessions/device-trust';
 import { CurrentSession } from '../../core/sessions/session.decorators';
 import { Session } from '../../core/sessions/session.entity';
 import { CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
-import { LoginHandover, type LoginReply } from '../../web/api/login-handover';
+import { LoginReplies, type LoginReply } from '../../web/api/login-replies';
 import { Replies, type Reply } from '../../web/api/replies';
-import { PasswordDto } from '../password-login/login.dto';
+import { PasswordDto } from '../../web/api/shared.dto';
+import { STRING, TIME, listOf, tokenFields, userSchema } from '../../web/openapi/schemas';
+import { EnableAction } from './enable.action';
 import type { Enrolment } from './totp';
 import { BothFactorsDto, ChallengeDto, CodeDto } from './two-factor.dto';
 import { TwoFactorService } from './two-factor.service';
+
+const withCodes = () => ({ recoveryCodes: listOf(STRING) });
 
 @Controller()
 export class TwoFactorController {
   /** @internal */
   constructor(
     private readonly twoFactor: TwoFactorService,
-    private readonly handover: LoginHandover,
-    private readonly devices: DeviceTrust,
+    private readonly enabling: EnableAction,
+    private readonly logins: LoginReplies,
     private readonly replies: Replies,
   ) {}
 
   @Endpoint('two-factor/setup', {
-    access: 'enrolment',
+    summary: 'Start setting up a second factor',
+    access: 'held',
     blocking: true,
     replies: ['two_factor_setup_started'],
+    always: () => ({ secret: STRING, uri: STRING, qr: STRING }),
     errors: ['password_incorrect', 'two_factor_already_enabled'],
   })
   async setup(
@@ -39,9 +44,11 @@ export class TwoFactorController {
   }
 
   @Endpoint('two-factor/enable', {
-    access: 'enrolment',
+    summary: 'Turn the second factor on',
+    access: 'held',
     blocking: true,
     replies: ['two_factor_enabled'],
+    always: withCodes,
     errors: ['two_factor_incorrect', 'two_factor_already_enabled', 'two_factor_not_enabled'],
   })
   async enable(
@@ -50,26 +57,29 @@ export class TwoFactorController {
     @CurrentClient() client: AuthClient,
     @CurrentExchange() exchange: Exchange,
   ): Promise<Reply & { recoveryCodes: string[] }> {
-    const recoveryCodes = await this.twoFactor.enable(session.userId, { code, keepSessionId: session.id }, client);
-    await this.handover.replaceToken(exchange, session);
+    const recoveryCodes = await this.enabling.run(code, session, exchange);
     return { ...this.replies.of('two_factor_enabled', client), recoveryCodes };
   }
 
   @Endpoint('two-factor/login', {
+    summary: 'Finish a login with a one-time or recovery code',
     access: 'public',
     blocking: true,
     replies: ['logged_in'],
+    always: (config) => ({ user: userSchema(config), expiresAt: TIME }),
+    sometimes: tokenFields,
     errors: ['two_factor_incorrect', 'two_factor_expired', 'login_refused'],
   })
   async login(
     @CheckedBody(ChallengeDto) body: ChallengeDto,
     @CurrentExchange() exchange: Exchange,
   ): Promise<LoginReply> {
-    const login = await this.twoFactor.login(body, this.devices.clientOf(exchange, body.deviceToken));
-    return this.handover.reply(exchange, login, login.bearer);
+    const login = await this.twoFactor.login(body, clientOf(exchange));
+    return this.logins.ofSession(exchange, login, login.bearer);
   }
 
   @Endpoint('two-factor/disable', {
+    summary: 'Turn the second factor off',
     access: 'session',
     blocking: true,
     replies: ['two_factor_disabled'],
@@ -85,9 +95,11 @@ export class TwoFactorController {
   }
 
   @Endpoint('two-factor/recovery-codes', {
+    summary: 'Replace the recovery codes',
     access: 'session',
     blocking: true,
     replies: ['recovery_codes_renewed'],
+    always: withCodes,
     errors: ['password_incorrect', 'two_factor_incorrect', 'two_factor_not_enabled'],
   })
   async renewRecoveryCodes(

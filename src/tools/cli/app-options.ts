@@ -2,11 +2,12 @@ import type { DataSource } from 'typeorm';
 import { Keyring } from '../../base/crypto/keyring';
 import { randomToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
-import { type AuthConfig, checkOptions } from '../../base/options/auth.config';
+import type { AuthConfig } from '../../base/options/auth.config';
 import type { AuthOptions } from '../../base/options/auth.options';
 import { secret, takes } from '../../base/options/rules';
 import { CheckValues } from '../../core/site-key/check-values';
-import { openSamples } from '../../core/site-key/sealed-samples';
+import { SEALED } from '../../wiring/catalogs';
+import { checkOptions } from '../../wiring/options';
 import { withSettings } from '../phpauth/settings/with-settings';
 import { CommandError } from './command.error';
 import type { Host } from './host';
@@ -40,7 +41,7 @@ async function trustIn(dataSource: DataSource, config: AuthConfig): Promise<AppO
   const [database, keyring] = [new Database(dataSource), new Keyring(config)];
   const standing = await new CheckValues(database).standingOf(keyring);
   if (standing === 'unrecorded' || standing === 'forgotten') {
-    return (await openSamples(database, keyring)) === 'none' ? 'doubtful' : 'given';
+    return (await SEALED.openedBy(keyring, database)) === 'none' ? 'doubtful' : 'given';
   }
   return ({ current: 'given', next: 'next', former: 'doubtful', wrong: 'doubtful' } as const)[standing];
 }

@@ -4,8 +4,8 @@ import { Database } from '../../base/database/database';
 import type { AuthConfig } from '../../base/options/auth.config';
 import { checkSmtpLogin } from '../../core/mail/smtp-check';
 import { CheckValues, type KeyStanding } from '../../core/site-key/check-values';
-import { openSamples } from '../../core/site-key/sealed-samples';
-import { UNREADABLE_ROWS, WRONG_KEY } from '../../core/site-key/site-key-check';
+import { WRONG_KEY, unreadableRows } from '../../core/site-key/site-key-check';
+import { SEALED } from '../../wiring/catalogs';
 import { appOptions } from './app-options';
 import type { Finding } from './findings';
 import type { Host } from './host';
@@ -24,16 +24,17 @@ const KEY_FINDINGS: Record<KeyStanding, Finding> = {
   forgotten: ['warning', 'The old key is forgotten. Start the app, which records this one.'],
 };
 
-const LEFT_BEHIND =
-  'It matches the stored check value, but some mail or second factors need another key. Add that one to ' +
-  'site.previousKeys. If it is lost, run `gatehouse user remove-two-factor` for those users.';
+const LEFT_BEHIND = [
+  `It matches the stored check value, but some ${SEALED.names} need another key. Add that one to site.previousKeys.`,
+  ...SEALED.remedies.map((remedy) => `If it is lost, ${remedy}.`),
+].join(' ');
 
 export async function keyFinding(dataSource: DataSource, keyring: Keyring): Promise<Finding> {
   const database = new Database(dataSource);
   const standing = await new CheckValues(database).standingOf(keyring);
   if (standing !== 'current' && standing !== 'unrecorded') return KEY_FINDINGS[standing];
-  if ((await openSamples(database, keyring)) === 'all') return KEY_FINDINGS[standing];
-  return standing === 'current' ? ['warning', LEFT_BEHIND] : ['failed', UNREADABLE_ROWS];
+  if ((await SEALED.openedBy(keyring, database)) === 'all') return KEY_FINDINGS[standing];
+  return standing === 'current' ? ['warning', LEFT_BEHIND] : ['failed', unreadableRows(SEALED)];
 }
 
 /** Finds what only the services know, such as a missing package. It closes the data source. */

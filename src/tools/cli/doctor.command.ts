@@ -1,10 +1,9 @@
 import type { DataSource } from 'typeorm';
 import { Keyring } from '../../base/crypto/keyring';
-import { checkOptions } from '../../base/options/auth.config';
 import type { AuthOptions } from '../../base/options/auth.options';
-import { mailRule } from '../../base/options/mail.options';
 import { group, list, secret, usable } from '../../base/options/rules';
 import { optionWarnings } from '../../base/options/warnings';
+import { checkOptions, sharedFields } from '../../wiring/options';
 import { withSettings } from '../phpauth/settings/with-settings';
 import { EXIT } from './command.error';
 import { keyFinding, smtpFinding, startUpFinding } from './doctor.checks';
@@ -37,7 +36,7 @@ async function examineOptions(findings: Findings, host: Host, dataSource?: DataS
 
 async function examine(findings: Findings, host: Host, dataSource?: DataSource): Promise<void> {
   const { options, config } = await examineOptions(findings, host, dataSource);
-  const mail = usable(mailRule, options.mail);
+  const mail = usable(sharedFields.mail, options.mail);
   if (mail) await findings.run('smtp', () => smtpFinding(mail), 'Check mail.transport, and that the server is up.');
   if (!dataSource) return;
   const migrated = await findings.run('migrations', async () => {

@@ -48,7 +48,13 @@ function addUpkeepCommands(program: Command, terminal: Terminal, act: Act, load:
   act(unblock, (flags, subject) => load().unblock(terminal, flags, subject));
 }
 
-function addUserCommands(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
+function addUserCommands(
+  program: Command,
+  terminal: Terminal,
+  act: Act,
+  load: () => DatabaseCommands,
+  argv: string[],
+): void {
   const user = program.command('user').description('create and manage accounts');
   const add = (name: string, description: string, argument = '<email-or-id>') =>
     withHostFlags(user.command(name).description(description).argument(argument));
@@ -56,7 +62,6 @@ function addUserCommands(program: Command, terminal: Terminal, act: Act, load: (
     disable: 'stop a user from logging in, and end their sessions',
     enable: 'make a disabled or pending user active',
     logout: "end all of a user's sessions",
-    'remove-two-factor': "remove a user's second factor, and end their sessions",
   };
 
   const create = add('create', 'create an active user', '<email>').addHelpText('after', PASSWORD_HELP);
@@ -65,6 +70,10 @@ function addUserCommands(program: Command, terminal: Terminal, act: Act, load: (
   act(setPassword.addHelpText('after', PASSWORD_HELP), (flags, who) => load().setPassword(terminal, flags, who));
   for (const name of Object.keys(changes) as (keyof typeof changes)[]) {
     act(add(name, changes[name]), (flags, who) => load().changeUser(terminal, flags, who, name));
+  }
+  // The features bring Nest with them, which the other commands should not wait for.
+  for (const [name, command] of argv.includes('user') ? load().FEATURE_COMMANDS : []) {
+    act(add(name, command.description), (flags, who) => load().runFeatureCommand(terminal, flags, who, command));
   }
   const remove = add('delete', 'delete a user for good').option('-y, --yes', 'do not ask first at a terminal');
   act(remove, (flags, who) => load().deleteUser(terminal, flags, who));
@@ -112,7 +121,7 @@ export async function run(argv: string[], terminal: Terminal, load: () => Databa
       outputError: (text, write) => write(withoutPasswords(text)),
     });
   addMachineCommands(program, terminal, act);
-  for (const add of [addUpkeepCommands, addUserCommands, addImportCommand]) add(program, terminal, act, load);
+  for (const add of [addUpkeepCommands, addUserCommands, addImportCommand]) add(program, terminal, act, load, argv);
 
   // Known before parsing, so that a mistake in the command line is JSON too.
   terminal.json = argv.includes('--json');

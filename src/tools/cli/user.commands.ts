@@ -1,7 +1,8 @@
 import { SessionService } from '../../core/sessions/session.service';
 import type { User } from '../../core/users/user.entity';
+import { FEATURES } from '../../features';
 import { AccountService } from '../../features/management/account.service';
-import { TwoFactorService } from '../../features/two-factor/two-factor.service';
+import type { UserCommand } from '../../web/feature';
 import { CommandError, EXIT } from './command.error';
 import type { HostFlags } from './flags';
 import { ask, readPassword } from './prompt';
@@ -56,15 +57,20 @@ const CHANGES = {
     const sessions = await app.get(SessionService).logoutAll(user.id, CLIENT);
     return { more: { sessions }, text: `Ended ${counted(sessions, 'session')} of ${named(user)}.` };
   },
-  'remove-two-factor': async (services, user, terminal) => {
-    await services.app.get(TwoFactorService).remove(user.id, CLIENT);
-    noteMissingMail(terminal, services);
-    return { text: `Removed the second factor of ${named(user)}.` };
-  },
 } satisfies Record<string, Change>;
 
 export function changeUser(terminal: Terminal, flags: HostFlags, who: string, change: keyof typeof CHANGES) {
   return withUser(terminal, flags, who, CHANGES[change]);
+}
+
+export const FEATURE_COMMANDS = FEATURES.flatMap(({ userCommands = {} }) => Object.entries(userCommands));
+
+export function runFeatureCommand(terminal: Terminal, flags: HostFlags, who: string, command: UserCommand) {
+  return withUser(terminal, flags, who, async (services, user) => {
+    await command.run(services.app, user, CLIENT);
+    if (command.mails) noteMissingMail(terminal, services);
+    return { text: command.done(named(user)) };
+  });
 }
 
 export function createUser(terminal: Terminal, flags: HostFlags, email: string): Promise<number> {

@@ -2,7 +2,7 @@ import { randomToken } from '../../base/crypto/tokens';
 import { PasswordService } from '../../core/password/password.service';
 import type { User } from '../../core/users/user.entity';
 import { AccountService } from '../../features/management/account.service';
-import type { CreateUserInput } from '../../features/management/management.flow';
+import type { CreateUserInput } from '../../features/management/creation.flow';
 import type { TestApp } from './test-app';
 
 export type TestUser = User & { password: string };

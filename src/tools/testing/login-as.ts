@@ -27,7 +27,7 @@ function carrierOf({ cookie, session }: AuthConfig): (token: string) => TestLogi
   );
 }
 
-/** Opens a real session with no password or second factor. It ends no other session, and causes no event or mail. */
+/** Opens a real session with no proof at all. It ends no other session, and causes no event or mail. */
 export async function loginAs(app: TestApp, user: Pick<User, 'id'>, options: LoginAsOptions = {}): Promise<TestLogin> {
   warnOfMisspelt('loginAs', options, ['remember', 'ip']);
   const { remember = false, ip = '127.0.0.1' } = options;

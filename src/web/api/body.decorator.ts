@@ -1,7 +1,7 @@
 import { type ExecutionContext, createParamDecorator } from '@nestjs/common';
 import { IsOptional, IsString } from 'class-validator';
 import { AuthError, type FieldProblem } from '../../base/errors/auth.error';
-import { type Exchange, type HttpRequest } from '../../base/http/exchange';
+import { type HttpRequest, httpExchangeOf } from '../../base/http/exchange';
 import { hiddenFromPipes } from '../../base/http/host-pipes';
 import { announcesBody, bodyError, mediaTypeOf } from '../../base/http/request-body';
 import { isRecord } from '../../base/options/rules';
@@ -37,7 +37,7 @@ async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpR
 }
 
 const checkedBody = createParamDecorator(({ type }: { type: new () => BodyDto }, context: ExecutionContext) =>
-  readBody(type, context.switchToHttp().getRequest<HttpRequest>()),
+  readBody(type, httpExchangeOf(context).request),
 );
 
 /** In place of `@Body()`, which would put our bodies through the host's global pipes and their error format. */
@@ -50,7 +50,4 @@ export const CheckedBody =
   };
 
 /** In place of `@Req()` and `@Res()`. */
-export const CurrentExchange = createParamDecorator((_: unknown, context: ExecutionContext): Exchange => ({
-  request: context.getArgByIndex(0),
-  response: context.getArgByIndex(1),
-}));
+export const CurrentExchange = createParamDecorator((_: unknown, context: ExecutionContext) => httpExchangeOf(context));

@@ -10,6 +10,7 @@ import {
   applyDecorators,
 } from '@nestjs/common';
 import type { AuthErrorCode, AuthSuccessCode } from '../../base/errors/codes';
+import type { AuthConfig } from '../../base/options/auth.config';
 import type { RouteName } from '../../base/options/routes.options';
 import { BlockGuard } from '../../core/blocking/block.guard';
 import { ACCESS, type Access } from '../../core/sessions/session.decorators';
@@ -19,11 +20,15 @@ import { OwnRoute } from './host-interceptors';
 import { NamedRoute } from './route-name';
 import { RouteGuard } from './route.guard';
 
-export const ENDPOINT = 'gatehouse:endpoint';
+const ENDPOINT = 'gatehouse:endpoint';
 
 const METHODS = { GET: Get, POST: Post, PATCH: Patch, DELETE: Delete };
 
+/** OpenAPI schemas, by the name of a reply's field. */
+type ReplyFields = (config: AuthConfig) => Record<string, Record<string, unknown>>;
+
 export interface EndpointSpec {
+  summary: string;
   /** Default `POST`. */
   method?: keyof typeof METHODS;
   /** Default: the route's name. */
@@ -36,17 +41,32 @@ export interface EndpointSpec {
   /** The codes that it can answer with, apart from those of every route. */
   replies?: AuthSuccessCode[];
   errors?: AuthErrorCode[];
+  /** The fields of every success reply, apart from `code` and `message`; and those of some. */
+  always?: ReplyFields;
+  sometimes?: ReplyFields;
+  /** It takes a first factor, and so answers as every login does. */
+  logsIn?: boolean;
+  /** It is of no use unless the client sends its session, although it refuses none. */
+  readsSession?: boolean;
+  /** Its body's `profile` must have every required field. */
+  wholeProfile?: boolean;
 }
+
+export type Route = EndpointSpec & Required<Pick<EndpointSpec, 'method' | 'path' | 'status'>> & { name: RouteName };
+
+export const endpointOf = (handler: object): Route | undefined =>
+  Reflect.getMetadata(ENDPOINT, handler) as Route | undefined;
 
 /** Declares one of our REST routes, with its guards in the order that they must run. */
 export function Endpoint(name: RouteName, spec: EndpointSpec): MethodDecorator {
-  const { method = 'POST', path = name, access, blocking = false, status = 200 } = spec;
+  const route: Route = { name, method: 'POST', path: name, status: 200, ...spec };
+  const { method, path, status, access, blocking } = route;
   return applyDecorators(
     METHODS[method](path),
     HttpCode(status),
     NamedRoute(name),
     OwnRoute(),
-    SetMetadata(ENDPOINT, spec),
+    SetMetadata(ENDPOINT, route),
     SetMetadata(ACCESS, access),
     UseGuards(RouteGuard, ...(blocking ? [BlockGuard] : []), ...(access === 'public' ? [] : [SessionGuard])),
     UseFilters(ApiFilter),

@@ -1,7 +1,7 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException, Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { AuthError, reasonOf } from '../../base/errors/auth.error';
-import { type Exchange, isAnswered, rawOf } from '../../base/http/exchange';
+import { type Exchange, httpExchangeOf, isAnswered, rawOf } from '../../base/http/exchange';
 import { MessageService } from '../../core/messages/message.service';
 import { startErrorReply } from '../../core/messages/refusal';
 
@@ -61,6 +61,6 @@ export class ApiFilter implements ExceptionFilter {
   constructor(private readonly replies: ErrorReplies) {}
 
   catch(thrown: unknown, host: ArgumentsHost): void {
-    this.replies.send(thrown, { request: host.getArgByIndex(0), response: host.getArgByIndex(1) });
+    this.replies.send(thrown, httpExchangeOf(host));
   }
 }

@@ -5,8 +5,8 @@ import type { AuthError } from '../../base/errors/auth.error';
 import type { Exchange, HttpRequest, HttpResponse } from '../../base/http/exchange';
 import { FORM_TYPE, JSON_TYPE, bodyError, mediaTypeOf } from '../../base/http/request-body';
 import { SitePaths } from '../../base/http/site-paths';
-import { ROUTE_NAMES } from '../../base/options/routes.options';
 import { ErrorReplies } from './error-replies';
+import { RouteCatalog } from './route-catalog';
 
 type RoutedRequest = HttpRequest & { url: string };
 type Refuse = (error: AuthError, exchange: Exchange) => void;
@@ -66,13 +66,15 @@ export class PlatformParsers implements OnModuleInit {
   constructor(
     private readonly adapters: HttpAdapterHost,
     private readonly paths: SitePaths,
+    routes: RouteCatalog,
     replies: ErrorReplies,
   ) {
-    this.answerFor('api', [...ROUTE_NAMES, 'sessions/[^/]+'], (error, exchange) => replies.send(error, exchange));
+    this.answerFor('api', routes.paths, (error, exchange) => replies.send(error, exchange));
   }
 
   answerFor(area: 'api' | 'pages', routes: readonly string[], refuse: Refuse): void {
-    this.areas.push({ holds: (url) => this.paths.leadsTo(url, area, routes), refuse });
+    const patterns = routes.map((path) => path.replace(/:\w+/g, '[^/]+'));
+    this.areas.push({ holds: (url) => this.paths.leadsTo(url, area, patterns), refuse });
   }
 
   /** Fastify must be told before the routes are added. */

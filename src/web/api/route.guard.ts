@@ -1,6 +1,6 @@
 import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
-import { type Exchange, headerOf, setHeader } from '../../base/http/exchange';
+import { headerOf, httpExchangeOf, setHeader } from '../../base/http/exchange';
 import { OriginPolicy } from '../../base/http/origin-policy';
 import { ProxyWatch } from '../../base/http/proxy-watch';
 import { parseBody } from '../../base/http/request-body';
@@ -18,7 +18,7 @@ export class RouteGuard implements CanActivate {
   ) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const exchange: Exchange = { request: context.getArgByIndex(0), response: context.getArgByIndex(1) };
+    const exchange = httpExchangeOf(context);
     const { request, response } = exchange;
     setHeader(response, 'Cache-Control', 'no-store');
     setHeader(response, 'Content-Language', this.messages.resolve(headerOf(request, 'accept-language')));

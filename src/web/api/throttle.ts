@@ -2,7 +2,7 @@ import { type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { Reflector } from '@nestjs/core';
 import { ThrottlerGuard, type ThrottlerLimitDetail, type ThrottlerStorage } from '@nestjs/throttler';
 import { AuthError, unavailable } from '../../base/errors/auth.error';
-import { clientOf } from '../../base/http/auth-client';
+import { addressOf } from '../../base/http/auth-client';
 import type { HttpRequest } from '../../base/http/exchange';
 import { networkOf } from '../../base/http/ip-address';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
@@ -33,7 +33,7 @@ class RouteThrottler extends ThrottlerGuard {
   }
 
   protected override getTracker(request: object): Promise<string> {
-    return Promise.resolve(networkOf(clientOf({ request: request as HttpRequest }).ip));
+    return Promise.resolve(networkOf(addressOf(request as HttpRequest)));
   }
 
   protected override generateKey(context: ExecutionContext, network: string): string {

@@ -1,12 +1,11 @@
 import type { Type } from '@nestjs/common';
 import type { AuthConfig } from '../../base/options/auth.config';
 import { bodyClassOf } from '../api/body.decorator';
-import { ENDPOINT, type EndpointSpec } from '../api/endpoint.decorator';
-import { routeNameOf } from '../api/route-name';
-import { type Route, operationOf, responsesOf } from './operation';
+import { endpointOf } from '../api/endpoint.decorator';
+import { type Handler, handlersOf } from '../api/handlers';
+import { type LoginFeatures, operationOf, responsesOf } from './operation';
 import { type Swagger, loadSwagger } from './swagger';
 
-type Handler = (this: unknown, ...args: unknown[]) => unknown;
 type Prototype = Record<string, Handler | undefined>;
 
 /** Swagger reads a handler's metadata. Ours depends on the options, so each app needs handlers of its own. */
@@ -21,24 +20,21 @@ function ownHandler(prototype: Prototype, name: string, shared: Handler): Proper
   return descriptor;
 }
 
-function routeOf(prototype: Prototype, method: string, handler: Handler): Route | undefined {
-  const name = routeNameOf(handler);
-  const spec = Reflect.getMetadata(ENDPOINT, handler) as EndpointSpec | undefined;
-  if (!name || !spec) return undefined;
-  return { method: 'POST', path: name, status: 200, ...spec, name, body: bodyClassOf(prototype, method) };
-}
-
-function describeController(swagger: Swagger, mounted: Type<object>, config: AuthConfig): void {
+function describeController(
+  swagger: Swagger,
+  mounted: Type<object>,
+  config: AuthConfig,
+  features: LoginFeatures,
+): void {
   swagger.ApiTags('Auth')(mounted);
   const prototype = mounted.prototype as Prototype;
-  for (const method of Object.getOwnPropertyNames(Object.getPrototypeOf(prototype))) {
-    // The handler of a route that is off is hidden.
-    const handler = prototype[method];
-    const route = handler && routeOf(prototype, method, handler);
+  // The handler of a route that is off is hidden.
+  for (const [method, handler] of handlersOf(mounted)) {
+    const route = endpointOf(handler);
     if (!route) continue;
     const decorators = [
-      swagger.ApiOperation(operationOf(route, config)),
-      ...responsesOf(route, config).map((response) => swagger.ApiResponse(response)),
+      swagger.ApiOperation(operationOf(route, bodyClassOf(prototype, method), config)),
+      ...responsesOf(route, config, features).map((response) => swagger.ApiResponse(response)),
       ...(route.path.endsWith('/:id') ? [swagger.ApiParam({ name: 'id', type: 'integer' })] : []),
     ];
     const descriptor = ownHandler(prototype, method, handler);
@@ -47,9 +43,14 @@ function describeController(swagger: Swagger, mounted: Type<object>, config: Aut
 }
 
 /** Describes the REST routes to @nestjs/swagger and hides the pages from it, if the host has it. */
-export function describeRoutes(api: Type<object>[], pages: Type<object>[], config: AuthConfig): void {
+export function describeRoutes(
+  api: Type<object>[],
+  pages: Type<object>[],
+  config: AuthConfig,
+  features: LoginFeatures,
+): void {
   const swagger = api.length + pages.length > 0 && loadSwagger();
   if (!swagger) return;
-  for (const controller of api) describeController(swagger, controller, config);
+  for (const controller of api) describeController(swagger, controller, config, features);
   for (const controller of pages) swagger.ApiExcludeController()(controller);
 }

@@ -1,27 +1,27 @@
 import type { Type } from '@nestjs/common';
 import { type AuthErrorCode, ERROR_STATUS } from '../../base/errors/codes';
 import type { AuthConfig } from '../../base/options/auth.config';
-import type { RouteName } from '../../base/options/routes.options';
-import type { EndpointSpec } from '../api/endpoint.decorator';
+import type { AddsLoginStep } from '../../core/keys/login-challenges';
+import type { AddsHold } from '../../core/sessions/session-lookup';
+import type { Route } from '../api/endpoint.decorator';
 import { fieldsOf } from './class-schema';
-import { type RouteNotes, routeNotes } from './route-notes';
-import { INTEGER, type Properties, STRING, choice, errorSchema, object, profileSchema } from './schemas';
+import {
+  INTEGER,
+  type Properties,
+  STRING,
+  TIME,
+  choice,
+  errorSchema,
+  object,
+  profileSchema,
+  tokenFields,
+  userSchema,
+} from './schemas';
 import { SCHEMES, type Schema } from './swagger';
 
-export interface Route extends EndpointSpec {
-  name: RouteName;
-  method: NonNullable<EndpointSpec['method']>;
-  path: string;
-  status: number;
-  body?: Type<object>;
-}
+export type LoginFeatures = readonly (AddsLoginStep & AddsHold)[];
 
 const RETRY_AFTER = { 'Retry-After': { description: 'Seconds until it is worth trying again.', schema: INTEGER } };
-
-function notesOf({ method, name }: Route, config: AuthConfig): RouteNotes {
-  const notes = routeNotes(config);
-  return notes[`${method} ${name}`] ?? notes[name];
-}
 
 /** Under the names that `@ApiCookieAuth()` and `@ApiBearerAuth()` use by default, so the host's routes can share them. */
 function schemesOf({ cookie, session }: AuthConfig): Schema {
@@ -33,41 +33,42 @@ function schemesOf({ cookie, session }: AuthConfig): Schema {
   };
 }
 
-function securityOf({ name, access }: Route, schemes: Schema): Schema[] {
+function securityOf({ access, readsSession }: Route, schemes: Schema): Schema[] {
   const session = Object.keys(schemes).map((scheme) => ({ [scheme]: [] }));
-  // Logging out needs no session, but is of no use unless the client sends the one that it has.
-  if (name === 'logout' || access === 'optional') return [...session, {}];
+  if (readsSession || access === 'optional') return [...session, {}];
   return access === 'public' ? [] : session;
 }
 
-function requestBodyOf(body: Type<object>, { name }: Route, config: AuthConfig): Schema {
+function requestBodyOf(body: Type<object>, { wholeProfile = false }: Route, config: AuthConfig): Schema {
   const { properties, required } = fieldsOf(body);
   for (const [field, schema] of Object.entries(properties)) if (/password$/i.test(field)) schema.format = 'password';
   if (properties.captcha) properties.captcha.description = 'The answer to the captcha, needed at the verify stage.';
   if (properties.profile) {
-    properties.profile = profileSchema(config, name === 'register');
+    properties.profile = profileSchema(config, wholeProfile);
     if (properties.profile.required) required.push('profile');
   }
   const schema = { title: body.name, ...object(properties, required), additionalProperties: false };
   return { required: true, content: { 'application/json': { schema } } };
 }
 
-export function operationOf(route: Route, config: AuthConfig): Schema {
+export function operationOf(route: Route, body: Type<object> | undefined, config: AuthConfig): Schema {
   const schemes = schemesOf(config);
   return {
-    summary: notesOf(route, config).summary,
-    ...(route.body && { requestBody: requestBodyOf(route.body, route, config) }),
+    summary: route.summary,
+    ...(body && { requestBody: requestBodyOf(body, route, config) }),
     security: securityOf(route, schemes),
     [SCHEMES]: schemes,
   };
 }
 
-function* errorsOf({ errors = [], method, access, blocking }: Route, config: AuthConfig): Generator<AuthErrorCode> {
+function* errorsOf(route: Route, config: AuthConfig, features: LoginFeatures): Generator<AuthErrorCode> {
+  const { errors = [], method, access, blocking, logsIn } = route;
   yield* errors;
+  if (logsIn) yield* ['account_inactive', 'account_disabled', 'login_refused', 'bearer_disabled'] as const;
   if (method !== 'GET') yield* ['request_invalid', 'cross_site_request'] as const;
   if (method !== 'GET' && config.throttle) yield 'too_many_requests';
-  if (access === 'session' || access === 'enrolment') yield 'not_logged_in';
-  if (access === 'session' && config.twoFactor.required) yield 'two_factor_setup_required';
+  if (access === 'session' || access === 'held') yield 'not_logged_in';
+  if (access === 'session') yield* features.flatMap(({ hold }) => (hold?.isOn(config) ? hold.code : []));
   if (blocking) yield 'user_blocked';
   if (blocking && config.captcha) yield 'user_verify_failed';
   yield 'system_error';
@@ -75,21 +76,31 @@ function* errorsOf({ errors = [], method, access, blocking }: Route, config: Aut
 
 const listed = (codes: readonly string[]) => codes.map((code) => `\`${code}\``).join(', ');
 
-function successOf(route: Route, config: AuthConfig): Schema {
-  const { status, replies } = route;
-  const { always, sometimes } = notesOf(route, config);
+function asLogin(route: Route, features: LoginFeatures): Route {
+  const steps = features.flatMap(({ loginStep }) => loginStep?.code ?? []);
+  const holds = features.flatMap(({ hold }) => hold?.code ?? []);
+  const challenge = { ...STRING, description: `With ${listed(steps)}, in place of a session.` };
+  return {
+    ...route,
+    replies: ['logged_in', ...steps, ...holds],
+    always: () => ({ expiresAt: TIME }),
+    sometimes: (config) => ({ user: userSchema(config), ...tokenFields(config), challenge }),
+  };
+}
+
+function successOf({ status, replies, always, sometimes }: Route, config: AuthConfig): Schema {
   const outcome: Properties = replies ? { code: choice(replies), message: STRING } : {};
-  const certain = { ...outcome, ...always };
-  const schema = object({ ...certain, ...sometimes }, Object.keys(certain));
+  const certain = { ...outcome, ...always?.(config) };
+  const schema = object({ ...certain, ...sometimes?.(config) }, Object.keys(certain));
   return { status, description: replies ? listed(replies) : 'OK', schema };
 }
 
-export function responsesOf(route: Route, config: AuthConfig): Schema[] {
-  const errors = [...new Set(errorsOf(route, config))];
+export function responsesOf(route: Route, config: AuthConfig, features: LoginFeatures): Schema[] {
+  const errors = [...new Set(errorsOf(route, config, features))];
   const failures = [...new Set(errors.map((code) => ERROR_STATUS[code]))].map((status) => {
     const codes = errors.filter((code) => ERROR_STATUS[code] === status);
     const headers = (status === 429 || status === 503) && { headers: RETRY_AFTER };
     return { status, description: listed(codes), schema: errorSchema(status, codes), ...headers };
   });
-  return [successOf(route, config), ...failures];
+  return [successOf(route.logsIn ? asLogin(route, features) : route, config), ...failures];
 }

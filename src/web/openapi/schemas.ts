@@ -35,18 +35,14 @@ export const userSchema = (config: AuthConfig): Schema => ({
   }),
 });
 
-export const SESSIONS = listOf({
-  title: 'AuthSession',
-  ...object({
-    id: INTEGER,
-    ip: { ...STRING, nullable: true },
-    userAgent: { ...STRING, nullable: true },
-    remember: BOOLEAN,
-    createdAt: TIME,
-    expiresAt: TIME,
-    current: BOOLEAN,
-  }),
-});
+/** What a reply that opens a session has for a bearer client. */
+export function tokenFields({ session }: AuthConfig): Properties {
+  if (!session.bearer) return {};
+  return {
+    token: { ...STRING, description: 'After a login with `bearer`: send it as `Authorization: Bearer`.' },
+    deviceToken: { ...STRING, description: 'After a login with `bearer`: send it with the next login.' },
+  };
+}
 
 export const CAPTCHA = {
   nullable: true,

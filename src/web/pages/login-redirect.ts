@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, Injectable } from '@nestjs/common';
-import { AuthError, hasCode } from '../../base/errors/auth.error';
-import { type Exchange, headerOf } from '../../base/http/exchange';
+import { AuthError } from '../../base/errors/auth.error';
+import { type Exchange, headerOf, httpExchangeOf } from '../../base/http/exchange';
 import { SitePaths } from '../../base/http/site-paths';
 import { ErrorReplies } from '../api/error-replies';
 import { PageReplies } from './page-replies';
@@ -14,11 +14,11 @@ export class LoginRedirect {
     private readonly paths: SitePaths,
   ) {}
 
-  /** If logging in, or setting up a second factor, would cure the error, sends the browser there and answers true. */
+  /** If logging in, or what a held session must do, would cure the error, sends the browser there and answers true. */
   answers(error: unknown, visit: Visit): boolean {
-    if (!hasCode(error, 'not_logged_in', 'two_factor_setup_required')) return false;
-    const page = hasCode(error, 'not_logged_in') ? 'login' : 'two-factor/setup';
-    if (!visit.isOn(page)) return false;
+    if (!(error instanceof AuthError)) return false;
+    const page = error.code === 'not_logged_in' ? 'login' : visit.catalog.askedFor(error.code);
+    if (!page || !visit.isOn(page)) return false;
     this.pages.redirect(visit, visit.path(page, { next: visit.submitted ? visit.next : this.addressOf(visit) }));
     return true;
   }
@@ -50,7 +50,7 @@ export class LoginRedirectFilter implements ExceptionFilter {
 
   catch(error: AuthError, host: ArgumentsHost): void {
     if (host.getType() !== 'http') throw error;
-    const exchange: Exchange = { request: host.getArgByIndex(0), response: host.getArgByIndex(1) };
+    const exchange = httpExchangeOf(host);
     if (!opensPage(exchange) || !this.login.answers(error, this.visits.of(exchange))) this.errors.send(error, exchange);
   }
 }

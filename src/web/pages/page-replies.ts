@@ -4,15 +4,16 @@ import { type AuthErrorBody, reasonOf } from '../../base/errors/auth.error';
 import type { AuthSuccessCode } from '../../base/errors/codes';
 import { Html } from '../../base/html/html';
 import { isAnswered, setHeader } from '../../base/http/exchange';
-import type { PageContext } from '../../base/options/pages.options';
+import type { PageContext, PageName } from '../../base/options/pages.options';
 import { MessageService } from '../../core/messages/message.service';
 import { AssetStore } from './assets/asset.store';
 import { leaveNotice, takeNotice } from './notice';
-import type { RoutedPage } from './page-routes';
+import type { PageSpec } from './page-spec';
 import { PageViews } from './page-views';
 import { securityHeaders } from './security-headers';
 import { contentOf, headOf, standardLayout } from './views/layout';
 import { errorView, messageView } from './views/message.view';
+import { links } from './views/parts';
 import type { View } from './views/view';
 import type { Visit } from './visit';
 
@@ -26,9 +27,14 @@ export class PageReplies {
     private readonly messages: MessageService,
   ) {}
 
-  async show(visit: Visit, page: RoutedPage, error?: AuthErrorBody): Promise<void> {
+  async show(visit: Visit, page: PageSpec, error?: AuthErrorBody): Promise<void> {
     const view = await this.views.of(page, visit, error);
     await this.send(visit, visit.submitted ? view : { ...view, notice: takeNotice(visit) });
+  }
+
+  /** A page that only says something. Both texts are codes of messages. */
+  say(visit: Visit, title: string, message: string, linked: PageName[]): Promise<void> {
+    return this.send(visit, messageView(visit.text(title), visit.text(message), links(visit, linked)));
   }
 
   /** An error that belongs to no form. */
@@ -61,7 +67,7 @@ export class PageReplies {
   }
 
   /** Ends a form's work on another page, which says what was done. So a reload sends nothing twice. */
-  async finish(visit: Visit, page: RoutedPage, notice: AuthSuccessCode): Promise<void> {
+  async finish(visit: Visit, page: PageName, notice: AuthSuccessCode): Promise<void> {
     if (!visit.isOn(page)) return this.send(visit, messageView(visit.text('page_account'), visit.text(notice)));
     leaveNotice(visit, notice);
     this.redirect(visit, visit.path(page, { next: page === 'login' ? visit.next : undefined }));

@@ -2,11 +2,8 @@ import { Inject, Injectable, Logger, type OnModuleInit, RequestMethod } from '@n
 import { SitePaths } from '../../base/http/site-paths';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { PlatformParsers } from '../api/platform-parsers';
-import { PAGE_ROUTES } from './page-routes';
+import { PageCatalog } from './page-catalog';
 import { PageFilter } from './page.filter';
-
-/** Each form is sent to its page's address. The account page has several, which go by their routes' names. */
-const FORM_PATHS = [...Object.keys(PAGE_ROUTES).filter((page) => page !== 'account'), 'me', 'sessions', 'logout-all'];
 
 /** Fits the pages to the app that they are served from. */
 @Injectable()
@@ -14,16 +11,17 @@ export class PageSetup implements OnModuleInit {
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly paths: SitePaths,
+    private readonly pages: PageCatalog,
     parsers: PlatformParsers,
     filter: PageFilter,
   ) {
-    parsers.answerFor('pages', FORM_PATHS, (error, exchange) => void filter.answer(error, exchange));
+    parsers.answerFor('pages', pages.formPaths, (error, exchange) => void filter.answer(error, exchange));
   }
 
   onModuleInit(): void {
-    const { paths } = this;
+    const { paths, pages } = this;
     const astray = (path: string) => paths.page(path) !== paths.page(path, RequestMethod.POST);
-    if (this.config.routes.pages && FORM_PATHS.some((path) => astray(path) || paths.page(path).includes('/:'))) {
+    if (this.config.routes.pages && pages.formPaths.some((path) => astray(path) || paths.page(path).includes('/:'))) {
       new Logger('Gatehouse').warn(
         `Links and forms under ${paths.page()} will go astray: each page needs one fixed address for all methods. ` +
           "Exclude the pages from the global prefix for every method, and keep parameters out of RouterModule's path.",

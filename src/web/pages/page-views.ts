@@ -1,19 +1,13 @@
 import { Injectable } from '@nestjs/common';
-import { AuthError, type AuthErrorBody, hasCode } from '../../base/errors/auth.error';
-import { AuditService } from '../../core/audit/audit.service';
+import { type AuthErrorBody, hasCode } from '../../base/errors/auth.error';
 import { BlockService } from '../../core/blocking/block.service';
 import { CaptchaService } from '../../core/captcha/captcha.service';
-import { MessageService } from '../../core/messages/message.service';
-import { SessionService } from '../../core/sessions/session.service';
-import { TwoFactorService } from '../../features/two-factor/two-factor.service';
-import type { RoutedPage } from './page-routes';
-import { accountView } from './views/account.view';
+import { AccountOverview } from './account-overview';
+import type { PageSpec } from './page-spec';
 import { captchaWidget } from './views/captcha-widget';
 import { formView } from './views/form.view';
 import type { View } from './views/view';
 import type { Visit } from './visit';
-
-const RECENT_EVENTS = 10;
 
 /** Loads what a page shows. */
 @Injectable()
@@ -21,33 +15,13 @@ export class PageViews {
   constructor(
     private readonly blocks: BlockService,
     private readonly captcha: CaptchaService,
-    private readonly sessions: SessionService,
-    private readonly twoFactor: TwoFactorService,
-    private readonly audit: AuditService,
-    private readonly messages: MessageService,
+    private readonly overview: AccountOverview,
   ) {}
 
-  async of(page: RoutedPage, visit: Visit, error?: AuthErrorBody): Promise<View> {
-    if (page === 'account') return this.account(visit, error);
-    // Logging out never needs a captcha.
-    const info = page !== 'logout' && (await this.needsCaptcha(visit, error)) ? await this.captcha.describe() : null;
-    return formView(page, visit, error, info ? captchaWidget(info, visit) : undefined);
-  }
-
-  private async account(visit: Visit, error?: AuthErrorBody): Promise<View> {
-    const active = visit.active();
-    // Without a session we are here only because the database could not be asked for it.
-    if (!active) throw new AuthError(error?.code ?? 'not_logged_in');
-    const { id: userId, twoFactorEnabled } = active.user;
-    const [sessions, factor, activity, needsCaptcha] = await Promise.all([
-      this.sessions.list(userId),
-      twoFactorEnabled ? this.twoFactor.status(userId) : undefined,
-      visit.config.audit.enabled ? this.audit.list({ userId, limit: RECENT_EVENTS }) : undefined,
-      this.needsCaptcha(visit),
-    ]);
-    const formatTime = (time: Date) => this.messages.formatTime(time, visit.language);
-    const details = { ...active, sessions, factor, activity: activity?.items ?? [], needsCaptcha, formatTime };
-    return accountView(visit, details, error);
+  async of(page: PageSpec, visit: Visit, error?: AuthErrorBody): Promise<View> {
+    if (!page.form) return this.overview.view(visit, error);
+    const info = !page.unblocked && (await this.needsCaptcha(visit, error)) ? await this.captcha.describe() : null;
+    return formView(page, page.form(visit, error), visit, error, info ? captchaWidget(info, visit) : undefined);
   }
 
   private async needsCaptcha({ client }: Visit, error?: AuthErrorBody): Promise<boolean> {

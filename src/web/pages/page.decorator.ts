@@ -13,7 +13,7 @@ import {
   applyDecorators,
   createParamDecorator,
 } from '@nestjs/common';
-import type { Exchange } from '../../base/http/exchange';
+import { httpExchangeOf } from '../../base/http/exchange';
 import { parseBody } from '../../base/http/request-body';
 import type { RouteName } from '../../base/options/routes.options';
 import { ACCESS } from '../../core/sessions/session.decorators';
@@ -21,11 +21,9 @@ import { SessionGuard } from '../../core/sessions/session.guard';
 import { OwnRoute } from '../api/host-interceptors';
 import { NamedRoute } from '../api/route-name';
 import { RouteGuard } from '../api/route.guard';
-import { PAGE_ROUTES, type RoutedPage, pathOf } from './page-routes';
+import { PAGE_HANDLER, type PageHandler, type PageSpec, pageHandlerOf, pathOf } from './page-spec';
 import { PageFilter } from './page.filter';
 import { Visits, visitOf } from './visit';
-
-const PAGE = 'gatehouse:page';
 
 /** Reads the form, and notes the page for the filter, which Nest does not tell what handler failed. */
 @Injectable()
@@ -33,10 +31,10 @@ class VisitGuard implements CanActivate {
   constructor(private readonly visits: Visits) {}
 
   async canActivate(context: ExecutionContext): Promise<boolean> {
-    const exchange: Exchange = { request: context.getArgByIndex(0), response: context.getArgByIndex(1) };
+    const exchange = httpExchangeOf(context);
     await parseBody(exchange.request);
     const visit = this.visits.of(exchange);
-    visit.page = Reflect.getMetadata(PAGE, context.getHandler()) as RoutedPage;
+    visit.page = pageHandlerOf(context.getHandler())?.page;
     return true;
   }
 }
@@ -59,25 +57,27 @@ export const Active = createParamDecorator((_: unknown, context: ExecutionContex
 const repliesItself: MethodDecorator = (target, key, { value }) =>
   Res()(target, key, (value as (...parameters: never[]) => unknown).length);
 
-function handler(page: RoutedPage, method: MethodDecorator, route = PAGE_ROUTES[page].route): MethodDecorator {
+function handler(handled: PageHandler, method: MethodDecorator, route = handled.page.route): MethodDecorator {
   return applyDecorators(
     method,
     repliesItself,
     OwnRoute(),
     ...(route ? [NamedRoute(route)] : []),
-    SetMetadata(PAGE, page),
-    SetMetadata(ACCESS, PAGE_ROUTES[page].access),
+    SetMetadata(PAGE_HANDLER, handled),
+    SetMetadata(ACCESS, handled.page.access),
     // The session comes before the throttle, since a refused form is shown again with its user's details.
     UseGuards(VisitGuard, SessionGuard, RouteGuard),
   );
 }
 
 /** Opens a page. */
-export const Shows = (page: RoutedPage): MethodDecorator => handler(page, Get(pathOf(page)));
+export const Shows = (page: PageSpec): MethodDecorator => handler({ page }, Get(pathOf(page.name)));
 
 /** Takes a page's form. A page with several names the route of each, which is also where it is sent. */
-export const Takes = (page: RoutedPage, route?: RouteName): MethodDecorator =>
-  handler(page, Post(route ?? pathOf(page)), route);
+export function Takes(page: PageSpec, route?: RouteName): MethodDecorator {
+  const formPath = route ?? pathOf(page.name);
+  return handler({ page, formPath }, Post(formPath), route);
+}
 
 /** For the address of such a form, which a browser is left showing after a refusal. */
-export const ShowsAt = (page: RoutedPage, route: RouteName): MethodDecorator => handler(page, Get(route), route);
+export const ShowsAt = (page: PageSpec, route: RouteName): MethodDecorator => handler({ page }, Get(route), route);

@@ -1,6 +1,6 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
 import { AuthError, type AuthErrorBody } from '../../base/errors/auth.error';
-import type { Exchange } from '../../base/http/exchange';
+import { type Exchange, httpExchangeOf } from '../../base/http/exchange';
 import { MessageService } from '../../core/messages/message.service';
 import { startErrorReply } from '../../core/messages/refusal';
 import { ErrorReplies } from '../api/error-replies';
@@ -21,7 +21,7 @@ export class PageFilter implements ExceptionFilter {
   ) {}
 
   catch(thrown: unknown, host: ArgumentsHost): Promise<void> {
-    return this.answer(thrown, { request: host.getArgByIndex(0), response: host.getArgByIndex(1) });
+    return this.answer(thrown, httpExchangeOf(host));
   }
 
   /** Never rejects: nobody waits for a filter, so that would end the process. */

@@ -1,11 +1,9 @@
 import type { Type } from '@nestjs/common';
-import { LoginPages } from '../../features/password-login/login.pages';
-import { PasswordPages } from '../../features/password-login/password.pages';
-import { AccountPages } from '../../features/profile/profile.pages';
-import { RegistrationPages } from '../../features/registration/registration.pages';
-import { TwoFactorPages } from '../../features/two-factor/two-factor.pages';
+import { AccountOverview } from './account-overview';
+import { AccountPages } from './account.pages';
 import { AssetController } from './assets/asset.controller';
 import { AssetStore } from './assets/asset.store';
+import { LoginLanding } from './login-landing';
 import { LoginRedirect } from './login-redirect';
 import { PageReplies } from './page-replies';
 import { PageSetup } from './page-setup';
@@ -14,20 +12,8 @@ import { PageFilter } from './page.filter';
 import { Visits } from './visit';
 
 export const PAGE_PROVIDERS: Type[] = [
-  AssetStore,
-  Visits,
-  PageViews,
-  PageReplies,
-  LoginRedirect,
-  PageFilter,
-  PageSetup,
+  ...[AssetStore, Visits, AccountOverview, PageViews, PageReplies],
+  ...[LoginRedirect, LoginLanding, PageFilter, PageSetup],
 ];
 
-export const PAGE_CONTROLLERS: Type<object>[] = [
-  RegistrationPages,
-  LoginPages,
-  PasswordPages,
-  AccountPages,
-  TwoFactorPages,
-  AssetController,
-];
+export const SHARED_PAGE_CONTROLLERS: Type<object>[] = [AccountPages, AssetController];

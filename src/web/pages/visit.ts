@@ -1,21 +1,23 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { MessageParams } from '../../base/errors/catalog';
-import type { AuthClient } from '../../base/http/auth-client';
+import { type AuthClient, clientOf } from '../../base/http/auth-client';
 import { type Exchange, type HttpRequest, headerOf, queryOf } from '../../base/http/exchange';
 import { SitePaths } from '../../base/http/site-paths';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import type { PageName } from '../../base/options/pages.options';
+import type { RouteName } from '../../base/options/routes.options';
 import { isRecord } from '../../base/options/rules';
 import { MessageService } from '../../core/messages/message.service';
-import { DeviceTrust } from '../../core/sessions/device-trust';
-import { activeSessionOf } from '../../core/sessions/session.decorators';
-import type { ActiveSession } from '../../core/sessions/session.service';
-import { isRouteOn } from '../api/route-switches';
-import { PAGE_ROUTES, type RoutedPage, pathOf } from './page-routes';
+import { type ActiveSession, activeSessionOf } from '../../core/sessions/active-session';
+import { RouteCatalog } from '../api/route-catalog';
+import { PageCatalog } from './page-catalog';
+import { type PageSpec, pathOf } from './page-spec';
 import { returnAddress } from './return-address';
 
 /** One request for a page, with all that a handler or a view asks of it. */
 export interface Visit extends Exchange {
   readonly config: AuthConfig;
+  readonly catalog: PageCatalog;
   readonly client: AuthClient;
   readonly language: string;
   readonly submitted: boolean;
@@ -24,14 +26,16 @@ export interface Visit extends Exchange {
   /** Where to go once logged in. Always a path on this site. */
   readonly next?: string;
   /** The page to show again if the request is refused. */
-  page?: RoutedPage;
+  page?: PageSpec;
   /** A field's value; empty if it was not sent. */
   field: (name: string) => string;
   /** The session that the guard found. */
   active: () => ActiveSession | undefined;
   text: (code: string, params?: MessageParams) => string;
   path: (page: string, query?: Record<string, string | undefined>) => string;
-  isOn: (page: RoutedPage) => boolean;
+  time: (time: Date) => string;
+  isOn: (page: PageName) => boolean;
+  isRouteOn: (route: RouteName) => boolean;
 }
 
 /** These two widgets do not let us name their field. hCaptcha fills both. */
@@ -53,7 +57,8 @@ export class Visits {
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly messages: MessageService,
     private readonly paths: SitePaths,
-    private readonly devices: DeviceTrust,
+    private readonly routes: RouteCatalog,
+    private readonly catalog: PageCatalog,
   ) {}
 
   of(exchange: Exchange): Visit {
@@ -63,7 +68,7 @@ export class Visits {
   }
 
   private start(exchange: Exchange): Visit {
-    const { config } = this;
+    const { config, catalog } = this;
     const { request } = exchange;
     const submitted = request.method === 'POST';
     const values = textValues(submitted ? request.body : queryOf(request));
@@ -71,10 +76,12 @@ export class Visits {
     // Before the client is made, which reads the answer once.
     if (answer && isRecord(request.body)) request.body.captcha = answer;
     const language = this.messages.resolve(headerOf(request, 'accept-language'));
+    const isRouteOn = (route: RouteName) => this.routes.isOn(route, config);
     return {
       ...exchange,
       config,
-      client: this.devices.clientOf(exchange),
+      catalog,
+      client: clientOf(exchange),
       language,
       submitted,
       values,
@@ -86,10 +93,12 @@ export class Visits {
         const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
         return this.paths.page(pathOf(page)) + (given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '');
       },
-      isOn: (page) => {
-        const { route } = PAGE_ROUTES[page];
-        return config.routes.pages !== false && (route === undefined || isRouteOn(route, config));
+      time: (time) => this.messages.formatTime(time, language),
+      isOn: (name) => {
+        const page = config.routes.pages !== false && catalog.named(name);
+        return Boolean(page && (page.route === undefined || isRouteOn(page.route)));
       },
+      isRouteOn,
     };
   }
 }

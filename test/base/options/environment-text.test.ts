@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { checkOptions, optionFields, readStructure } from '../../../src/base/options/auth.config';
 import { group, withTextRead } from '../../../src/base/options/rules';
+import { checkOptions, optionFields, readStructure } from '../../../src/wiring/options';
 import { SITE } from '../../support/app';
 
 const SECRETS = ['site.key', 'password.pepper', 'captcha.secretKey'];

@@ -3,7 +3,7 @@ import { inspect } from 'node:util';
 import { describe, expect, it } from 'vitest';
 import { AuthModule, LoginController } from '../../../src';
 import { engineOf } from '../../../src/base/database/engine';
-import { checkOptions } from '../../../src/base/options/auth.config';
+import { checkOptions } from '../../../src/wiring/options';
 import { EMAIL, PASSWORD, SITE, startApp } from '../../support/app';
 
 const check = (options) => checkOptions({ site: SITE, mail: { transport: 'console' }, ...options });

@@ -1,6 +1,6 @@
 import { afterEach, expect, it, vi } from 'vitest';
-import { checkOptions } from '../../../src/base/options/auth.config';
 import { optionWarnings } from '../../../src/base/options/warnings';
+import { checkOptions } from '../../../src/wiring/options';
 import { startApp, testOptions } from '../../support/app';
 
 afterEach(() => vi.unstubAllEnvs());

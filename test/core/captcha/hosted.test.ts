@@ -5,8 +5,8 @@ import { text } from 'node:stream/consumers';
 import { inspect } from 'node:util';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { reasonOf } from '../../../src/base/errors/auth.error';
-import { checkOptions } from '../../../src/base/options/auth.config';
 import { CaptchaService } from '../../../src/core/captcha/captcha.service';
+import { checkOptions } from '../../../src/wiring/options';
 import { startApp, testOptions } from '../../support/app';
 
 Logger.overrideLogger(false);

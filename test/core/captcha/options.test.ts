@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
-import { checkOptions } from '../../../src/base/options/auth.config';
 import { CaptchaService } from '../../../src/core/captcha/captcha.service';
+import { checkOptions } from '../../../src/wiring/options';
 import { testOptions } from '../../support/app';
 
 const KEYS = { siteKey: 'site', secretKey: 'secret' };

@@ -6,7 +6,7 @@ import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { MailService } from '../../../src';
-import { checkOptions } from '../../../src/base/options/auth.config';
+import { checkOptions } from '../../../src/wiring/options';
 import { EMAIL, PASSWORD, SITE, startApp, travel } from '../../support/app';
 import { scratchFolder } from '../../support/database';
 import { startSmtp } from '../../support/smtp';

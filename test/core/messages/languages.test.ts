@@ -1,6 +1,6 @@
 import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { ERROR_STATUS, SUCCESS_CODES } from '../../../src/base/errors/codes';
+import { ERROR_STATUS, SUCCESS_CODES } from '../../../src';
 import { BUNDLED_LANGUAGES } from '../../../src/base/package/language-tag';
 
 const read = (tag) => JSON.parse(readFileSync(`i18n/${tag}.json`, 'utf8'));

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
 import { MessageService } from '../../../src';
-import { checkOptions } from '../../../src/base/options/auth.config';
+import { checkOptions } from '../../../src/wiring/options';
 import { EMAIL, PASSWORD, SITE, startApp } from '../../support/app';
 
 const bundled = (tag) => JSON.parse(readFileSync(`i18n/${tag}.json`, 'utf8'));

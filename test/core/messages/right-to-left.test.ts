@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { MAIL_KINDS } from '../../../src/base/options/mail.options';
 import { MailRenderer } from '../../../src/core/mail/mail.renderer';
 import { phrase } from '../../../src/core/messages/phrase';
+import { MAILS } from '../../../src/wiring/catalogs';
 import { EMAIL, PASSWORD, startApp } from '../../support/app';
 import { startPages } from '../../web/pages/support';
 
@@ -13,7 +13,7 @@ async function mailsIn(language) {
   const site = await startApp({ site: { name: '24 Shop!' }, mail: { showKey: true } });
   const params = { newEmail: ALI, ip: '2001:db8::', userAgent: 'Probe/1 (X11)', remaining: '9' };
   const mail = { to: EMAIL, language, at: Date.now(), key: KEY, expiresAt: Date.now(), params };
-  return Promise.all(MAIL_KINDS.map((kind) => site.get(MailRenderer).render({ ...mail, kind })));
+  return Promise.all(MAILS.kinds.map((kind) => site.get(MailRenderer).render({ ...mail, kind })));
 }
 
 describe('right-to-left text', () => {

@@ -17,6 +17,7 @@ import { IsOptional } from 'class-validator';
 import { map, throwError, timeout } from 'rxjs';
 import { describe, expect, it, vi } from 'vitest';
 import { CurrentSession, CurrentUser, MessageService, Session, SessionGuard, User } from '../../../src';
+import { LoginFlow } from '../../../src/core/login/login.flow';
 import { EMAIL, PASSWORD, PLATFORMS, holdAfter, startApp, startLoggedIn } from '../../support/app';
 import { visitor } from '../pages/support';
 
@@ -76,7 +77,7 @@ describe.each(PLATFORMS)('on %s', (platform) => {
     const site = await startApp({}, { platform, providers: [{ provide: APP_INTERCEPTOR, useValue }] });
     await site.createUser();
     const pages = visitor(site.browser());
-    const held = holdAfter(site.accounts, 'login');
+    const held = holdAfter(site.get(LoginFlow), 'logIn');
     limit = 20;
     expect((await pages.logIn()).status).toBe(408);
     await held.reached;

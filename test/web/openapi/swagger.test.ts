@@ -4,8 +4,8 @@ import { ApiCookieAuth, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { IsIn, IsInt, IsOptional, IsString, Length, Min } from 'class-validator';
 import { URI } from 'otpauth';
 import { expect, onTestFinished, test, vi } from 'vitest';
-import { ROUTE_NAMES } from '../../../src/base/options/routes.options';
 import * as peers from '../../../src/base/package/optional-peer';
+import { ROUTES } from '../../../src/wiring/catalogs';
 import { EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn, travel } from '../../support/app';
 
 const documentOf = ({ app }, builder = new DocumentBuilder()) =>
@@ -87,7 +87,7 @@ test('what every route takes and answers is what the document says', async () =>
   await call(200, 'delete-account', { password: PASSWORD });
 
   expect([...unseen]).toEqual([]);
-  expect(authPaths({ paths }).sort()).toEqual([...ROUTE_NAMES, 'sessions/{id}'].map((name) => `/auth/${name}`).sort());
+  expect(authPaths({ paths }).sort()).toEqual([...ROUTES.names, 'sessions/{id}'].map((name) => `/auth/${name}`).sort());
 });
 
 test('the pages are left out, and the host routes are left alone', async () => {

@@ -1,11 +1,11 @@
 import { ForbiddenException } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { readFileSync } from 'node:fs';
+import { readFileSync, readdirSync } from 'node:fs';
 import { describe, expect, it, vi } from 'vitest';
-import { SessionService } from '../../../src';
 import { unavailable } from '../../../src/base/errors/auth.error';
+import { SessionStore } from '../../../src/core/sessions/session.store';
 import { deviceName } from '../../../src/features/devices/device-name';
-import { eventCode } from '../../../src/web/pages/views/account.view';
+import { eventCode } from '../../../src/features/devices/device.rows';
 import { DAY, EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, travel } from '../../support/app';
 import { appCode, startOnAccountPage, startPages, visitor } from './support';
 
@@ -77,7 +77,7 @@ describe('forms', () => {
       expect([(await site.open(page)).status, (await site.submit(page)).status]).toEqual([404, 404]);
     }
     const account = await site.open('/account');
-    expect(account.actions).toEqual(['/account/logout', '/account/change-password']);
+    expect([account.actions, account.links.slice(1)]).toEqual([['/account/logout'], ['/account/change-password']]);
     expect(account.words).not.toMatch(/Two-factor|devices/);
     expect((await site.follow('logout')).links).toEqual(['https://shop.example']);
   });
@@ -97,8 +97,8 @@ describe('forms', () => {
 
   it('show an outage as a page, without its cause', async () => {
     const site = await startOnAccountPage();
-    for (const method of ['list', 'find']) {
-      vi.spyOn(site.get(SessionService), method).mockRejectedValue(unavailable('no route to db7'));
+    for (const method of ['live', 'find']) {
+      vi.spyOn(site.get(SessionStore), method).mockRejectedValue(unavailable('no route to db7'));
       const page = await site.open('/account');
       expect([page.status, page.alert]).toEqual([503, expect.stringContaining('unavailable right now')]);
       expect(page.text).not.toContain('db7');
@@ -187,8 +187,10 @@ describe('the account page', () => {
   });
 
   it('has words for every event that a user can see', () => {
-    const source = readFileSync('src/core/events/auth-event.ts', 'utf8');
-    const events = [...source.matchAll(/^ {2}'([a-z.-]+)':/gm)].map(([, name]) => name);
+    const files = readdirSync('src', { recursive: true }).filter((name) => /(\.names|auth-event)\.ts$/.test(name));
+    const source = files.map((name) => readFileSync(`src/${name}`, 'utf8')).join();
+    const events = [...source.matchAll(/'([a-z-]+\.[a-z-]+)':/g)].map(([, name]) => name);
+    expect(events).toEqual(expect.arrayContaining(['login.failed', 'account.updated', 'two-factor.enabled']));
     const english = JSON.parse(readFileSync('i18n/en-GB.json', 'utf8'));
     expect(events.filter((event) => !english[eventCode(event)])).toEqual(['account.deleted']);
   });

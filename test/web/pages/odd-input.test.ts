@@ -1,7 +1,7 @@
 import { IsDate, IsInt, IsOptional, IsString } from 'class-validator';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { PAGE_ROUTES } from '../../../src/web/pages/page-routes';
+import { PAGES } from '../../../src/wiring/catalogs';
 import { startOnAccountPage } from './support';
 
 class Profile {
@@ -30,7 +30,8 @@ const VALUES = [
 
 it('every form answers odd values with a page or a redirect', async () => {
   const { client, logs } = await startOnAccountPage({ profile: Profile, blocking: { allow: ['203.0.113.1'] } });
-  const pages = [...Object.keys(PAGE_ROUTES).filter((page) => !['account', 'logout'].includes(page)), 'me', 'sessions'];
+  const pages = PAGES.formPaths.filter((path) => !path.startsWith('logout'));
+  expect(pages).toEqual(expect.arrayContaining(['login', 'me', 'sessions', 'two-factor/enable']));
   const bodies = fc.record(Object.fromEntries(FIELDS.split(' ').map((name) => [name, fc.constantFrom(...VALUES)])));
   for (const [seed, page] of pages.entries()) {
     for (const body of fc.sample(bodies, { seed, numRuns: 6 })) {

@@ -1,8 +1,8 @@
 import { describe, expect, it } from 'vitest';
 import { html } from '../../../src';
 import { checkWith } from '../../../src/base/options/auth.config';
-import { pagesRule } from '../../../src/base/options/pages.options';
 import { themeCss } from '../../../src/web/pages/assets/theme';
+import { optionFields } from '../../../src/wiring/options';
 import { EMAIL, PASSWORD } from '../../support/app';
 import { startPages } from './support';
 
@@ -82,6 +82,6 @@ describe('a page', () => {
     [{ sources: { img: ['a; script-src *'] } }, 'pages.sources.img[0]: must be one source'],
     [{ templates: { signin: () => '' } }, 'Did you mean pages.templates.login?'],
   ])('refuses %j', (pages, problem) => {
-    expect(() => checkWith(pagesRule, pages, 'pages')).toThrow(problem);
+    expect(() => checkWith(optionFields.pages, pages, 'pages')).toThrow(problem);
   });
 });

@@ -2,6 +2,7 @@ import type { Database } from '../../../base/database/database';
 import type { Db } from '../../../base/database/db';
 import type { TableKey } from '../../../base/options/tables.options';
 import type { UserStatus } from '../../../core/users/user.entity';
+import { FACTOR_COLUMN } from './factors';
 
 const LISTED = 1000;
 const STATEMENT_BYTES = 1_000_000;
@@ -42,9 +43,9 @@ export class Batch {
     return this.select('users', 'id, email, status, created_at', column, values);
   }
 
-  /** Those of the users who have the password that they came with, no second factor, and no event to their name. */
+  /** Those of the users who have the password that they came with, no other factor, and no event to their name. */
   async untouched(ids: number[]): Promise<Set<number>> {
-    const same = ` AND password_version = 0 AND two_factor_enabled = FALSE${this.lock}`;
+    const same = ` AND password_version = 0 AND ${FACTOR_COLUMN} = FALSE${this.lock}`;
     const untouched = new Set((await this.select<{ id: number }>('users', 'id', 'id', ids, same)).map(({ id }) => id));
     const used = await this.select<{ user_id: number }>('audit', 'DISTINCT user_id', 'user_id', ids);
     for (const { user_id } of used) untouched.delete(user_id);

@@ -6,6 +6,7 @@ import { MigrationLedger } from '../../../base/database/migrations/ledger';
 import { Schema } from '../../../base/database/migrations/schema';
 import type { TableKey } from '../../../base/options/tables.options';
 import { Batch } from './batch';
+import { FACTOR_COLUMN } from './factors';
 import { type Query, lastIssuedId, sequenceOf } from './id-counter';
 
 /** Which of our tables exist. Throws where `migrate` would, at another program's table under one of our names. */
@@ -86,7 +87,7 @@ export class Target {
       } else if ((await tx.rows(`SELECT 1 FROM ${users} WHERE id >= ${highest} LIMIT 1`)).length === 0) {
         // The counter follows the highest id ever inserted. Unlike ALTER TABLE, this cannot lower it.
         await tx.execute(
-          `INSERT INTO ${users} (id, email, status, two_factor_enabled, profile, metadata, created_at) ` +
+          `INSERT INTO ${users} (id, email, status, ${FACTOR_COLUMN}, profile, metadata, created_at) ` +
             `VALUES (${highest}, '', 'disabled', FALSE, '{}', '{}', 0)`,
         );
         await tx.execute(`DELETE FROM ${users} WHERE id = ${highest}`);

@@ -5,6 +5,7 @@ import { statusAfter } from '../sync/judge';
 import { entryOfMarks, marksOf } from '../sync/marks';
 import type { Batch, NewRow, TargetUser } from './batch';
 import type { CredentialOrReason } from './credentials';
+import { FACTOR_COLUMN } from './factors';
 import { entryOf } from './ledger';
 import type { Outcome, Part } from './report';
 import type { SourceUser } from './user-rows';
@@ -49,7 +50,7 @@ function rowOf({ id, email, hash, status, profile, metadata, createdAt }: Source
     email,
     password_hash: hash,
     status,
-    two_factor_enabled: 0,
+    [FACTOR_COLUMN]: 0,
     profile,
     metadata,
     created_at: createdAt ?? now,

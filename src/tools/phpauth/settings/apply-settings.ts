@@ -1,7 +1,8 @@
 import type { DataSource } from 'typeorm';
-import { checkWith, optionFields, optionsError } from '../../../base/options/auth.config';
+import { checkWith, optionsError } from '../../../base/options/auth.config';
 import { group, isRecord, text, withTextRead } from '../../../base/options/rules';
 import { type SettingsConfig, settingsRule } from '../../../base/options/settings.options';
+import { optionFields } from '../../../wiring/options';
 import { layBanList } from './ban-list';
 import { checkTablesApart, checkTogether } from './cross-checks';
 import { readDictionaries } from './dictionaries';

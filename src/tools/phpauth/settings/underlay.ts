@@ -1,5 +1,5 @@
-import { optionFields } from '../../../base/options/auth.config';
 import { type Rule, isRecord } from '../../../base/options/rules';
+import { optionFields } from '../../../wiring/options';
 import type { SettingName } from './setting-names';
 import type { Settings } from './settings';
 
@@ -17,7 +17,7 @@ function withValue(options: unknown, [name, ...rest]: string[], value: unknown):
 
 export function ruleAt(path: string): Rule<unknown> | undefined {
   const [group = '', field = ''] = path.split('.');
-  return (optionFields as Record<string, Rule<unknown>>)[group]?.fields?.[field];
+  return optionFields[group]?.fields?.[field];
 }
 
 /** The host's options, with their gaps being filled from the settings. The host's objects are never changed. */

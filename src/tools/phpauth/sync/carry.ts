@@ -1,5 +1,6 @@
 import type { TableKey } from '../../../base/options/tables.options';
 import type { Batch } from '../import/batch';
+import { FACTOR_TABLES } from '../import/factors';
 import { entryOf } from '../import/ledger';
 import type { Fate, Fates } from './changes';
 import { statusAfter } from './judge';
@@ -7,7 +8,7 @@ import { ourMark } from './marks';
 import type { TheirUser } from './origin';
 import { type OurUser, replaceMarks } from './our-users';
 
-// Each change ends what the same change ends in src/accounts. The user must be locked.
+// Each change ends what the same change ends when a user makes it here. The user must be locked.
 
 async function end(batch: Batch, { id }: OurUser, ...tables: TableKey[]): Promise<void> {
   for (const table of tables) await batch.remove(table, 'user_id', [id]);
@@ -19,8 +20,8 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
   if (fates.get('password') === 'synced') {
     user.passwordVersion++;
     await batch.updateUser(user.id, { password_hash: theirs.hash, password_version: user.passwordVersion });
-    // A second factor is no more than a set-up that was begun, or the user would count as changed here.
-    await end(batch, user, 'sessions', 'keys', 'secondFactors', 'recoveryCodes');
+    // A factor is no more than a set-up that was begun, or the user would count as changed here.
+    await end(batch, user, 'sessions', 'keys', ...FACTOR_TABLES);
   }
   if (fates.get('address') === 'synced') {
     user.email = theirs.email;

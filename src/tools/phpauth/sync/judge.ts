@@ -76,9 +76,9 @@ export class Judge {
 
   /** One change here holds back all: whoever knew the old password may have changed the address at the old site. */
   private fateOf(changes: Change[], ours: OurUser): Fate {
-    // The old site asks for no second factor, so it would be a way around ours.
-    if (ours.marks) return ours.marks.ours === ourMark(ours) && !ours.twoFactorEnabled ? 'due' : 'changed_here';
-    if (ours.passwordVersion > 0 || ours.twoFactorEnabled || ours.audited) return 'unknown';
+    // The old site asks only for the password, so it would be a way around a factor of ours.
+    if (ours.marks) return ours.marks.ours === ourMark(ours) && !ours.hasFactor ? 'due' : 'changed_here';
+    if (ours.passwordVersion > 0 || ours.hasFactor || ours.audited) return 'unknown';
     // We count passwords, and make nobody pending. The rest leaves no trace outside the audit trail.
     const isTheirs = (change: Change) => change === 'password' || (change === 'status' && ours.status === 'pending');
     return this.trailIsWhole || changes.every(isTheirs) ? 'due' : 'unknown';

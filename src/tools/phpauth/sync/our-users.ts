@@ -1,11 +1,12 @@
 import type { AuthEventName } from '../../../core/events/auth-event';
 import type { UserStatus } from '../../../core/users/user.entity';
 import type { Batch } from '../import/batch';
+import { FACTOR_COLUMN } from '../import/factors';
 import { entryOf } from '../import/ledger';
 import { type Marks, type OurSide, entryOfMarks, marksPrefix, readMarks } from './marks';
 import type { CredentialPart } from './origin';
 
-const COLUMNS = 'id, email, status, password_hash, password_version, two_factor_enabled, created_at';
+const COLUMNS = `id, email, status, password_hash, password_version, ${FACTOR_COLUMN} AS has_factor, created_at`;
 const CHANGE_EVENTS: AuthEventName[] = ['email.changed', 'account.activated', 'account.enabled', 'account.disabled'];
 const HASH_COLUMNS = { sessions: 'token_hash', keys: 'key_hash' } as const;
 
@@ -15,14 +16,14 @@ interface Row {
   status: UserStatus;
   password_hash: string | null;
   password_version: number;
-  two_factor_enabled: boolean | number;
+  has_factor: boolean | number;
   created_at: string | number;
 }
 
 /** An imported user, as the target has them. */
 export interface OurUser extends OurSide {
   hash: string | null;
-  twoFactorEnabled: boolean;
+  hasFactor: boolean;
   /** Version 0.1 of the import kept none. */
   marks: Marks | undefined;
   /** For a user without marks: whether the audit trail shows a new address or status. */
@@ -66,7 +67,7 @@ export async function ourUsers(batch: Batch, ids: number[], lock = false): Promi
     status: row.status,
     hash: row.password_hash,
     passwordVersion: row.password_version,
-    twoFactorEnabled: Boolean(row.two_factor_enabled),
+    hasFactor: Boolean(row.has_factor),
     createdAt: Number(row.created_at),
     marks: marks.get(row.id),
     audited: audited.has(row.id),

@@ -1,5 +1,5 @@
 import { type Html, html } from '../../../base/html/html';
-import type { CaptchaInfo } from '../../../core/captcha/captcha.service';
+import type { CaptchaInfo } from '../../../core/captcha/captcha';
 import { widgetLanguage } from '../../../core/captcha/widget-language';
 import type { Visit } from '../visit';
 import { fieldView } from './field.view';

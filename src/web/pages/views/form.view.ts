@@ -1,16 +1,12 @@
 import type { AuthErrorBody } from '../../../base/errors/auth.error';
 import { type Html, html } from '../../../base/html/html';
 import { phrase } from '../../../core/messages/phrase';
-import type { FormPage } from '../page-routes';
+import type { PageSpec } from '../page-spec';
 import { profileLabel } from '../profile-form';
 import type { Visit } from '../visit';
 import { fieldView } from './field.view';
-import { FORMS, isKeyError } from './forms';
 import { hiddenFields } from './parts';
 import type { Field, Form, View, Widget } from './view';
-
-/** After these, sending the same form again cannot succeed. */
-const DEAD_ENDS = ['two_factor_expired', 'two_factor_already_enabled', 'two_factor_not_enabled', 'function_disabled'];
 
 const messagesFor = ({ name }: Field, error?: AuthErrorBody) =>
   (error?.errors ?? []).filter(({ field }) => field === name).map(({ message }) => message);
@@ -31,7 +27,13 @@ export function alertOf(visit: Visit, fields: Field[], error: AuthErrorBody | un
   return [message, ...named];
 }
 
-export function formMarkup(visit: Visit, path: string, form: Form, error?: AuthErrorBody, widget?: Widget): Html {
+export function formMarkup(
+  visit: Visit,
+  path: string,
+  form: Form & { submit: string },
+  error?: AuthErrorBody,
+  widget?: Widget,
+): Html {
   const firstWrong = form.fields.find((field) => messagesFor(field, error).length > 0);
   const fields = form.fields.map((field) =>
     fieldView(visit, field, { form: path, errors: messagesFor(field, error), focus: field === firstWrong }),
@@ -43,19 +45,17 @@ export function formMarkup(visit: Visit, path: string, form: Form, error?: AuthE
   </form>`;
 }
 
-export function formView(name: FormPage, visit: Visit, error?: AuthErrorBody, widget?: Widget): View {
-  const form = FORMS[name](visit, error);
-  const view = { name, title: visit.text(form.title), error, alert: alertOf(visit, form.fields, error) };
-  // A key that was typed can be typed again.
-  if (DEAD_ENDS.includes(error?.code ?? '') || (isKeyError(error) && !visit.config.mail.showKey)) {
-    return { ...view, body: html`${form.footer}` };
-  }
+export function formView(page: PageSpec, form: Form, visit: Visit, error?: AuthErrorBody, widget?: Widget): View {
+  const { name } = page;
+  const { title = page.title, submit = title, deadEnds = [] } = form;
+  const view = { name, title: visit.text(title), error, alert: alertOf(visit, form.fields, error) };
+  if (error && ['function_disabled', ...deadEnds].includes(error.code)) return { ...view, body: html`${form.footer}` };
   const intro =
     form.intro &&
     html`<p class="gh-intro">${phrase(visit.text(form.intro), { site: visit.config.site.name }).html}</p>`;
   return {
     ...view,
-    body: html`${intro} ${formMarkup(visit, name, form, error, widget)} ${form.footer}`,
+    body: html`${intro} ${formMarkup(visit, name, { ...form, submit }, error, widget)} ${form.footer}`,
     form: {
       action: visit.path(name),
       values: Object.fromEntries(

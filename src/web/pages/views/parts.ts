@@ -1,22 +1,13 @@
+import type { AuthErrorBody } from '../../../base/errors/auth.error';
 import { type Html, html } from '../../../base/html/html';
-import type { RoutedPage } from '../page-routes';
+import type { PageName } from '../../../base/options/pages.options';
 import type { Visit } from '../visit';
 
-const LINK_TEXTS = {
-  login: 'page_login',
-  register: 'page_register',
-  'forgot-password': 'page_forgot_password',
-  'resend-activation': 'page_resend_activation',
-  account: 'page_back_to_account',
-} satisfies Partial<Record<RoutedPage, string>>;
-
-export type LinkedPage = keyof typeof LINK_TEXTS;
-
 /** Links to those of the pages that are on. The return address goes along. */
-export function links(visit: Visit, pages: LinkedPage[]): Html {
+export function links(visit: Visit, pages: PageName[]): Html {
   const anchors = pages.filter(visit.isOn).map((page) => {
     const next = page === 'account' ? undefined : visit.next;
-    return html`<a href="${visit.path(page, { next })}">${visit.text(LINK_TEXTS[page])}</a>`;
+    return html`<a href="${visit.path(page, { next })}">${visit.text(visit.catalog.named(page)?.title ?? page)}</a>`;
   });
   return html`${anchors.length > 0 && html`<p class="gh-links">${anchors}</p>`}`;
 }
@@ -24,6 +15,17 @@ export function links(visit: Visit, pages: LinkedPage[]): Html {
 export function hiddenFields(values: Record<string, string | undefined> = {}): Html {
   const given = Object.entries(values).filter(([, value]) => value !== undefined);
   return html`${given.map(([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`)}`;
+}
+
+export const linkButton = (href: string, label: string): Html =>
+  html`<a class="gh-button gh-quiet" href="${href}">${label}</a>`;
+
+/** What the features put under the login form. */
+export function loginChoices(visit: Visit, error?: AuthErrorBody): Html {
+  const { features } = visit.catalog;
+  const buttons = html`${features.map((feature) => feature.loginButtons?.(visit))}`;
+  const linked = features.flatMap((feature) => feature.loginLinks?.(visit, error) ?? []);
+  return html`${String(buttons) && html`<div class="gh-form gh-choices">${buttons}</div>`} ${links(visit, linked)}`;
 }
 
 /** A form that is one button. */

@@ -1,4 +1,5 @@
 import type { AuthErrorBody } from '../../../base/errors/auth.error';
+import type { AuthErrorCode } from '../../../base/errors/codes';
 import type { Html } from '../../../base/html/html';
 import type { PageContext, PageName, PageSources } from '../../../base/options/pages.options';
 import type { AssetName } from '../assets/asset.store';
@@ -44,13 +45,17 @@ export interface Field {
 
 /** Its texts are the codes of messages. */
 export interface Form {
-  title: string;
+  /** Default: the page's. */
+  title?: string;
   intro?: string;
   /** Between the intro and the fields. */
   lead?: Html;
   hidden?: Record<string, string | undefined>;
   fields: Field[];
-  submit: string;
+  /** Default: the title. */
+  submit?: string;
   danger?: boolean;
   footer?: Html;
+  /** The errors after which sending it again cannot succeed. */
+  deadEnds?: AuthErrorCode[];
 }

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { describe, expect, it } from 'vitest';
-import { checkOptions } from '../../../../src/base/options/auth.config';
 import { DEFAULTS } from '../../../../src/tools/phpauth/settings/setting-names';
 import { withSettings } from '../../../../src/tools/phpauth/settings/with-settings';
+import { checkOptions } from '../../../../src/wiring/options';
 import { SITE } from '../../../support/app';
 import { startApp } from '../../../support/app';
 import { BASICS, load, loadFrom, problemsOf } from './support';

@@ -1,8 +1,8 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { AuthModule } from '../../../../src';
-import { checkOptions } from '../../../../src/base/options/auth.config';
 import { withSettings } from '../../../../src/tools/phpauth/settings/with-settings';
+import { checkOptions } from '../../../../src/wiring/options';
 import { startApp } from '../../../support/app';
 import { scratchFolder } from '../../../support/database';
 

@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { basename } from 'node:path';
 import { expect, it, vi } from 'vitest';
-import { checkOptions } from '../../../src/base/options/auth.config';
 import { MessageService } from '../../../src/core/messages/message.service';
+import { checkOptions } from '../../../src/wiring/options';
 
 vi.mock('node:fs', { spy: true });
 

@@ -2,51 +2,34 @@ import { Injectable, Logger } from '@nestjs/common';
 import { reasonOf } from '../../base/errors/auth.error';
 import { clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
-import type { LoggedIn } from '../../core/login/login.service';
-import { DeviceTrust } from '../../core/sessions/device-trust';
-import type { Session } from '../../core/sessions/session.entity';
-import { SessionService } from '../../core/sessions/session.service';
-import { SessionStore } from '../../core/sessions/session.store';
-import { TokenCarrier } from '../../core/sessions/token-carrier';
-import { ProfilePolicy, type PublicUser } from '../../core/users/profile-policy';
-import { type Reply, Replies } from './replies';
+import { DeviceTrust } from './device-trust';
+import { SessionEnding } from './session-ending';
+import type { Session } from './session.entity';
+import { SessionStore } from './session.store';
+import { TokenCarrier } from './token-carrier';
 
-export interface LoginReply extends Reply {
-  user: PublicUser;
-  expiresAt: Date;
-  token?: string;
-  deviceToken?: string;
+interface NewSession {
+  token: string;
+  session: Session;
+  deviceToken: string;
 }
 
-/** Hands a new session to an HTTP client, and takes it back. */
+/** Hands a session to an HTTP client, and takes it back. */
 @Injectable()
-export class LoginHandover {
+export class Handover {
   constructor(
-    private readonly sessions: SessionService,
     private readonly store: SessionStore,
+    private readonly ending: SessionEnding,
     private readonly carrier: TokenCarrier,
     private readonly devices: DeviceTrust,
-    private readonly profiles: ProfilePolicy,
-    private readonly replies: Replies,
   ) {}
 
-  async toBrowser(exchange: Exchange, { token, session, deviceToken }: LoggedIn): Promise<void> {
+  async toBrowser(exchange: Exchange, { token, session, deviceToken }: NewSession): Promise<void> {
     // The session that this browser held is being replaced, and nobody could log it out afterwards.
     const { tokens, bearer } = this.carrier.read(exchange.request);
     if (!bearer) await this.endEach(tokens, exchange);
     await this.carrier.give(exchange, token, session);
     this.devices.remember(exchange, deviceToken);
-  }
-
-  async reply(exchange: Exchange, login: LoggedIn, bearer: boolean): Promise<LoginReply> {
-    const { code, user, session, token, deviceToken } = login;
-    if (!bearer) await this.toBrowser(exchange, login);
-    return {
-      ...this.replies.of(code, clientOf(exchange)),
-      user: this.profiles.publicView(user),
-      expiresAt: session.expiresAt,
-      ...(bearer && { token, deviceToken }),
-    };
   }
 
   /**
@@ -58,9 +41,9 @@ export class LoginHandover {
     try {
       await this.carrier.give(exchange, await this.store.replaceToken(session.id), session);
     } catch (error) {
-      // The change is made, and its reply may hold recovery codes that can never be shown again. So that reply goes
-      // out, and the old token dies with its session.
-      const ended = await this.sessions.end(session.userId, session.id, clientOf(exchange)).then(
+      // The change is made, and its reply may hold codes that can never be shown again. So that reply goes out, and
+      // the old token dies with its session.
+      const ended = await this.ending.one(session.userId, session.id, clientOf(exchange)).then(
         () => 'was ended',
         () => 'could not be ended either',
       );
@@ -83,6 +66,6 @@ export class LoginHandover {
   }
 
   private async endEach(tokens: readonly string[], exchange: Exchange): Promise<void> {
-    for (const token of tokens) await this.sessions.logout(token, clientOf(exchange));
+    for (const token of tokens) await this.ending.byToken(token, clientOf(exchange));
   }
 }

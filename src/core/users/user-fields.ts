@@ -1,0 +1,58 @@
+import { Injectable } from '@nestjs/common';
+import { invalidField } from '../../base/errors/auth.error';
+import { storableObject } from '../../base/validation/arguments';
+import { MessageService } from '../messages/message.service';
+import { spellingsOf } from './email-address';
+import { EmailPolicy } from './email-policy';
+import { ProfilePolicy } from './profile-policy';
+import type { User } from './user.entity';
+import type { NewUser } from './user.store';
+
+export interface UpdateUserInput {
+  /** Takes effect at once, with no confirmation. */
+  email?: string;
+  /** Merged into the profile, field by field. */
+  profile?: Record<string, unknown>;
+  /** Merged into the metadata, field by field. A field set to `undefined` is removed. */
+  metadata?: Record<string, unknown>;
+  language?: string;
+}
+
+export const UPDATE_FIELDS = ['email', 'profile', 'metadata', 'language'];
+
+/** Checks the fields that the host sets on a user. The ban lists do not apply to those. */
+@Injectable()
+export class UserFields {
+  constructor(
+    private readonly emails: EmailPolicy,
+    private readonly profiles: ProfilePolicy,
+    private readonly messages: MessageService,
+  ) {}
+
+  async forNew(input: UpdateUserInput): Promise<Omit<NewUser, 'status'>> {
+    return {
+      email: this.emails.parse(input.email).canonical,
+      language: this.checkLanguage(input.language) ?? null,
+      profile: await this.profiles.checkChanges(input.profile ?? {}, {}),
+      metadata: storableObject(input.metadata ?? {}, 'metadata'),
+    };
+  }
+
+  /** What is not to change is `undefined`. */
+  async forChange({ email, language, profile, metadata }: UpdateUserInput, user: User): Promise<UpdateUserInput> {
+    // A form that sends the stored address back changes nothing, even if that is not in the clean spelling.
+    const isSame = email === undefined || spellingsOf(email)[0] === user.email;
+    return {
+      email: isSame ? undefined : this.emails.parse(email).canonical,
+      language: this.checkLanguage(language),
+      profile: profile === undefined ? undefined : await this.profiles.checkChanges(profile, user.profile),
+      metadata: metadata === undefined ? undefined : storableObject(metadata, 'metadata'),
+    };
+  }
+
+  private checkLanguage(language: string | undefined): string | undefined {
+    const tag = this.messages.match(language);
+    if (language !== undefined && !tag) throw invalidField('language');
+    return tag;
+  }
+}

@@ -1,0 +1,3 @@
+import './devices.names';
+
+export { SessionController } from './session.controller';

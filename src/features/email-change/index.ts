@@ -1,0 +1,3 @@
+import './email-change.names';
+
+export type { ChangeEmailInput } from './email-change.flow';

@@ -1,0 +1,31 @@
+import { Injectable } from '@nestjs/common';
+import type { Transaction } from '../../base/database/db';
+import type { AuthClient } from '../../base/http/auth-client';
+import { AuthEvents } from '../../core/events/auth-events';
+import { KeyStore } from '../../core/keys/key.store';
+import { Outbox } from '../../core/mail/outbox';
+import type { User } from '../../core/users/user.entity';
+import { UserStore } from '../../core/users/user.store';
+
+/** Moves an account to another address. */
+@Injectable()
+export class NewAddress {
+  constructor(
+    private readonly users: UserStore,
+    private readonly keys: KeyStore,
+    private readonly outbox: Outbox,
+    private readonly events: AuthEvents,
+  ) {}
+
+  /** Throws `email_taken`. Keys that went to the old address stop working, and the old address is told. */
+  async apply(tx: Transaction, user: User, email: string, client: AuthClient): Promise<void> {
+    const previousEmail = user.email;
+    await this.users.update(tx, user, { email });
+    await this.keys.void(tx, user.id);
+    // A pending account's address is unproven, and may be a stranger's.
+    if (user.status !== 'pending') {
+      await this.outbox.add(tx, 'email-changed', user, { to: previousEmail, params: { newEmail: email } });
+    }
+    await this.events.emit(tx, 'email.changed', { user, previousEmail }, client);
+  }
+}

@@ -1,0 +1,3 @@
+import './profile.names';
+
+export { AccountController } from './account.controller';

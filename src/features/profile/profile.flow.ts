@@ -1,0 +1,44 @@
+import { Injectable } from '@nestjs/common';
+import type { AuthClient } from '../../base/http/auth-client';
+import { refuseUnknown, storableObject } from '../../base/validation/arguments';
+import { AuthEvents } from '../../core/events/auth-events';
+import { ProfilePolicy, type PublicUser } from '../../core/users/profile-policy';
+import { UPDATE_FIELDS, type UpdateUserInput, UserFields } from '../../core/users/user-fields';
+import type { User } from '../../core/users/user.entity';
+import { type UserChanges, UserStore } from '../../core/users/user.store';
+import { NewAddress } from '../email-change/new-address';
+
+@Injectable()
+export class ProfileFlow {
+  constructor(
+    private readonly users: UserStore,
+    private readonly fields: UserFields,
+    private readonly profiles: ProfilePolicy,
+    private readonly newAddress: NewAddress,
+    private readonly events: AuthEvents,
+  ) {}
+
+  toPublic(user: User): PublicUser {
+    return this.profiles.publicView(user);
+  }
+
+  async update(userId: unknown, input: UpdateUserInput, client: AuthClient): Promise<User> {
+    refuseUnknown(input, UPDATE_FIELDS);
+    const seen = (await this.users.get(userId)).user;
+    const { email, language, profile, metadata } = await this.fields.forChange(input, seen);
+    // Merged under the lock, so that parallel updates of different fields both stay.
+    return this.users.change(seen.id, async (tx, { user }) => {
+      const changes: UserChanges = {
+        ...(language && { language }),
+        ...(profile && { profile: storableObject({ ...user.profile, ...profile }, 'profile') }),
+        ...(metadata && { metadata: storableObject({ ...user.metadata, ...metadata }, 'metadata') }),
+      };
+      const fields = Object.keys(changes);
+      if (email && email !== user.email) await this.newAddress.apply(tx, user, email, client);
+      if (fields.length === 0) return user;
+      await this.users.update(tx, user, changes);
+      await this.events.emit(tx, 'account.updated', { user, fields }, client);
+      return user;
+    });
+  }
+}

@@ -1,0 +1,16 @@
+import { IsString } from 'class-validator';
+import { BodyDto } from './body.decorator';
+
+// Bodies check types alone. The flows judge the values, so that a call gets the same answer as a request.
+
+export class EmailDto extends BodyDto {
+  @IsString() email!: string;
+}
+
+export class KeyDto extends BodyDto {
+  @IsString() key!: string;
+}
+
+export class PasswordDto extends BodyDto {
+  @IsString() password!: string;
+}

@@ -1,0 +1,53 @@
+import type { AuthErrorBody } from '../../../base/errors/auth.error';
+import { type Html, html } from '../../../base/html/html';
+import type { KeyKind } from '../../../core/keys/key.store';
+import type { Visit } from '../visit';
+import type { Field, Form } from './view';
+
+/** A required field. `label` is the code of a message. */
+export const inputField = (
+  visit: Visit,
+  name: string,
+  label: string,
+  type: Field['type'],
+  more: Partial<Field>,
+): Field => ({
+  name,
+  label: visit.text(label),
+  type,
+  required: true,
+  ...more,
+});
+
+/** Never from the query, so a link cannot fill in a form. */
+export const typedIn = (visit: Visit, name: string): string => (visit.submitted ? visit.field(name) : '');
+
+export const emailField = (visit: Visit, label = 'page_email', autocomplete = 'username'): Field =>
+  inputField(visit, 'email', label, 'email', { autocomplete, value: typedIn(visit, 'email') });
+
+export const passwordField = (visit: Visit, label: string, name = 'password'): Field =>
+  inputField(visit, name, label, 'password', { autocomplete: 'current-password' });
+
+/** Asks a logged-in user for their password. */
+export const passwordPrompt = (visit: Visit, name = 'password'): Field[] => [
+  passwordField(visit, 'page_current_password', name),
+];
+
+export const newPasswordFields = (visit: Visit, label: string, name = 'password'): Field[] => [
+  inputField(visit, name, label, 'password', { autocomplete: 'new-password', meter: true }),
+  inputField(visit, 'repeatPassword', 'page_repeat_password', 'password', { autocomplete: 'new-password' }),
+];
+
+/** Tells a password manager whose password it is. */
+export const passwordOwner = ({ active }: Visit): Html =>
+  html`<input type="text" autocomplete="username" value="${active()?.user.email}" readonly hidden />`;
+
+/** A form that carries a mailed key: hidden if the link brought it, and otherwise asked for. */
+export function withKey(visit: Visit, error: AuthErrorBody | undefined, kind: KeyKind, form: Form): Form {
+  const key = visit.field('key');
+  const refusals = [kind.incorrect, kind.expired];
+  if (key && !refusals.some((code) => code === error?.code)) return { ...form, hidden: { key } };
+  const field = inputField(visit, 'key', 'page_key', 'text', { autocomplete: 'off', literal: true, value: key });
+  // A key that was typed can be typed again.
+  return { ...form, fields: [field, ...form.fields], deadEnds: visit.config.mail.showKey ? [] : refusals };
+}
