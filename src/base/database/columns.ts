@@ -1,4 +1,4 @@
-import { Column, type ColumnOptions, PrimaryGeneratedColumn, getMetadataArgsStorage } from 'typeorm';
+import { Column, type ColumnOptions, PrimaryColumn } from 'typeorm';
 
 type Stored = string | number | null | undefined;
 
@@ -25,17 +25,18 @@ export const FlagColumn = (name: string): PropertyDecorator => Column({ name, ty
 export const JsonColumn = (name: string): PropertyDecorator => Column({ name, type: 'simple-json' });
 
 /** A 64-bit id, for rows that come and go fast enough to use up 32 bits. Drivers answer those as text. */
-export const SerialColumn = (): PropertyDecorator => (target, property) => {
-  PrimaryGeneratedColumn({ name: 'id', type: 'integer' })(target, property);
-  const column = getMetadataArgsStorage().columns.at(-1);
-  if (!column) return;
-  // TypeORM would insert DEFAULT, which is 0 under MySQL's NO_AUTO_VALUE_ON_ZERO.
-  column.options.insert = false;
-  column.options.transformer = {
-    to: (value: unknown) => value,
-    from: (value: Stored) => (value == null ? value : Number(value)),
-  };
-};
+export const SerialColumn = (): PropertyDecorator =>
+  PrimaryColumn({
+    name: 'id',
+    type: 'integer',
+    generated: 'increment',
+    // TypeORM would insert DEFAULT, which is 0 under MySQL's NO_AUTO_VALUE_ON_ZERO.
+    insert: false,
+    transformer: {
+      to: (value: unknown) => value,
+      from: (value: Stored) => (value == null ? value : Number(value)),
+    },
+  });
 
 /** Whether a value may stand in a query as an id. TypeORM would drop `undefined` from a condition, and match all. */
 export const isId = (value: unknown): value is number => Number.isSafeInteger(value) && (value as number) >= 0;

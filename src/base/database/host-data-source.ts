@@ -1,5 +1,5 @@
 import type { DynamicModule, FactoryProvider } from '@nestjs/common';
-import { TypeOrmModule, getDataSourceToken } from '@nestjs/typeorm';
+import { TypeOrmModule, getDataSourceToken, getRepositoryToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
 import { engineOf } from './engine';
 
@@ -31,9 +31,10 @@ export function hostDataSource(entities: (new () => object)[], name: string | un
     inject: [{ token: getDataSourceToken(name), optional: true }],
     useFactory: (dataSource?: DataSource) => usable(dataSource, name),
   };
-  const repositories = (feature.providers as FactoryProvider[]).map((each) => ({
-    ...each,
+  const repositories = entities.map((entity): FactoryProvider => ({
+    provide: getRepositoryToken(entity, name),
     inject: [HOST_DATA_SOURCE],
+    useFactory: (dataSource: DataSource) => dataSource.getRepository(entity),
   }));
   return { ...feature, providers: [source, ...repositories], exports: [HOST_DATA_SOURCE] };
 }
