@@ -1,11 +1,6 @@
 import type { EntityManager, QueryRunner } from 'typeorm';
+import { withoutQueryCache } from '../internals/typeorm/data-source';
 import type { Engine } from './engine';
-
-/** Every `find` and `count` starts from this builder, so TypeORM's `cache.alwaysEnabled` reaches none of them. */
-function uncached(manager: EntityManager): EntityManager {
-  const create = manager.createQueryBuilder.bind(manager);
-  return Object.assign(manager, { createQueryBuilder: (...given: []) => create(...given).cache(false) });
-}
 
 /** One connection, for the length of one piece of work. */
 export class Db {
@@ -15,7 +10,8 @@ export class Db {
     private readonly runner: QueryRunner,
     readonly engine: Engine,
   ) {
-    this.manager = uncached(runner.manager);
+    // Under the host's `cache.alwaysEnabled`, we would read rows that have since changed.
+    this.manager = withoutQueryCache(runner.manager);
   }
 
   /** Plain SQL, with `?` for each parameter on every engine. */

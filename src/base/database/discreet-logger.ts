@@ -1,4 +1,5 @@
-import type { DataSource, Logger } from 'typeorm';
+import type { DataSource } from 'typeorm';
+import { wrapLogger } from '../internals/typeorm/data-source';
 import { tablesOf } from './tables';
 
 /** With `logging` on, TypeORM prints each query's parameters. This keeps those of queries on our tables out. */
@@ -6,9 +7,8 @@ export function keepParametersOutOfLog(dataSource: DataSource): void {
   const names = Object.values(tablesOf(dataSource)).map(({ name }) => dataSource.driver.escape(name));
   const isOurs = (query: string) => names.some((name) => query.includes(name));
   const shown = <P>(query: string, parameters: P) => (isOurs(query) ? undefined : parameters);
-  let host = dataSource.logger;
   const codeOf = (error: unknown) => (error as { code?: string }).code ?? 'query failed';
-  const discreet: Logger = {
+  wrapLogger(dataSource, (host) => ({
     logQuery: (query, parameters, runner) => void host.logQuery(query, shown(query, parameters), runner),
     logQueryError: (error, query, parameters, runner) =>
       void host.logQueryError(isOurs(query) ? codeOf(error) : error, query, shown(query, parameters), runner),
@@ -17,13 +17,5 @@ export function keepParametersOutOfLog(dataSource: DataSource): void {
     logSchemaBuild: (...entry) => void host.logSchemaBuild(...entry),
     logMigration: (...entry) => void host.logMigration(...entry),
     log: (...entry) => void host.log(...entry),
-  };
-  dataSource.logger = discreet;
-  // `setOptions({ logging })` makes a new logger.
-  const setOptions = dataSource.setOptions.bind(dataSource);
-  dataSource.setOptions = (options) => {
-    const before = dataSource.logger;
-    if (setOptions(options).logger !== before) [host, dataSource.logger] = [dataSource.logger, discreet];
-    return dataSource;
-  };
+  }));
 }

@@ -1,5 +1,11 @@
 import { Logger } from '@nestjs/common';
 import type { QueryRunner } from 'typeorm';
+import {
+  interceptQueries,
+  markTransaction,
+  tellSubscribers,
+  transactionDepthOf,
+} from '../internals/typeorm/query-runner';
 import { describeDatabaseError } from './database-errors';
 
 const BOUNDARY = /^\s*(BEGIN|START TRANSACTION|COMMIT|ROLLBACK(?! TO))\b/i;
@@ -13,9 +19,6 @@ export interface TransactionControl {
   isEndedBy(error: unknown): boolean;
 }
 
-/** With a depth of 1, TypeORM lets `save` join the open transaction, and makes `transaction` a savepoint in it. */
-type Runner = QueryRunner & { transactionDepth: number };
-
 /**
  * Runs `work` in a transaction that TypeORM and the host's subscribers know of.
  * TypeORM's `startTransaction` costs PostgreSQL another round trip, and cannot take SQLite's write lock at once.
@@ -23,30 +26,26 @@ type Runner = QueryRunner & { transactionDepth: number };
 export async function inTransaction<T>(runner: QueryRunner, control: TransactionControl, work: () => Promise<T>) {
   let result: T;
   try {
-    await runner.broadcaster.broadcast('BeforeTransactionStart');
+    await tellSubscribers(runner, 'BeforeTransactionStart');
     await control.begin();
-    setOpen(runner, true);
-    result = await keepingWhole(runner as Runner, control, async () => {
-      await runner.broadcaster.broadcast('AfterTransactionStart');
+    markTransaction(runner, true);
+    result = await keepingWhole(runner, control, async () => {
+      await tellSubscribers(runner, 'AfterTransactionStart');
       const result = await work();
-      await runner.broadcaster.broadcast('BeforeTransactionCommit');
+      await tellSubscribers(runner, 'BeforeTransactionCommit');
       return result;
     });
     await control.commit();
   } catch (error) {
-    await runner.broadcaster.broadcast('BeforeTransactionRollback').catch(logFailure);
-    setOpen(runner, false);
+    await tellSubscribers(runner, 'BeforeTransactionRollback').catch(logFailure);
+    markTransaction(runner, false);
     await control.rollBack();
-    await runner.broadcaster.broadcast('AfterTransactionRollback').catch(logFailure);
+    await tellSubscribers(runner, 'AfterTransactionRollback').catch(logFailure);
     throw error;
   }
-  setOpen(runner, false);
-  await runner.broadcaster.broadcast('AfterTransactionCommit').catch(logFailure);
+  markTransaction(runner, false);
+  await tellSubscribers(runner, 'AfterTransactionCommit').catch(logFailure);
   return result;
-}
-
-function setOpen(runner: QueryRunner, open: boolean): void {
-  Object.assign(runner, { isTransactionActive: open, transactionDepth: open ? 1 : 0 });
 }
 
 /** For a hook that comes too late to change the outcome. */
@@ -55,29 +54,28 @@ function logFailure(error: unknown): void {
 }
 
 /** The host's code shares the runner. It must not end the transaction, nor hide an error that has ended it. */
-async function keepingWhole<T>(runner: Runner, control: TransactionControl, work: () => Promise<T>): Promise<T> {
-  const query = runner.query.bind(runner) as (sql: string, ...rest: unknown[]) => Promise<never>;
+async function keepingWhole<T>(runner: QueryRunner, control: TransactionControl, work: () => Promise<T>): Promise<T> {
   const errors: unknown[] = [];
   let ending: Error | undefined;
-  runner.query = async (sql: string, ...rest: unknown[]) => {
+  const stopWatching = interceptQueries(runner, async (sql, run) => {
     if (BOUNDARY.test(sql)) ending ??= new Error("the host's code tried to end Gatehouse's transaction");
     if (ending) throw ending;
     try {
-      return await query(sql, ...rest);
+      return await run();
     } catch (error) {
       errors.push(error);
       if (control.isEndedBy(error)) ending = error as Error;
       throw error;
     }
-  };
+  });
   try {
     const result = await work();
     if (ending) throw ending;
-    if (runner.transactionDepth !== 1) throw new Error("the host's code left a nested transaction open");
+    if (transactionDepthOf(runner) !== 1) throw new Error("the host's code left a nested transaction open");
     // After an error PostgreSQL refuses every statement but COMMIT, at which it rolls back and reports no error.
-    if (errors.length > 0) await query('SELECT 1');
+    if (errors.length > 0) await runner.query('SELECT 1');
     return result;
   } finally {
-    runner.query = query;
+    stopWatching();
   }
 }

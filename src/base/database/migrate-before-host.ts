@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { beforeRunMigrations, beforeSynchronize } from '../internals/typeorm/data-source';
 import { migrate } from './migrate';
 import { authMigrations } from './migrations';
 
@@ -17,19 +18,10 @@ export function setMigrateBeforeHostMigrations(enabled: boolean): void {
 export function migrateBeforeHost(dataSource: DataSource): void {
   if (prepared.has(dataSource)) return;
   prepared.add(dataSource);
-
-  const synchronize = dataSource.synchronize.bind(dataSource);
-  dataSource.synchronize = async (dropFirst = false) => {
-    if (dropFirst) await dataSource.dropDatabase();
-    await migrate(dataSource);
-    await synchronize();
-  };
-
+  beforeSynchronize(dataSource, () => migrate(dataSource));
   if (!precedeHostMigrations) return;
-  const runMigrations = dataSource.runMigrations.bind(dataSource);
-  dataSource.runMigrations = async (options) => {
+  beforeRunMigrations(dataSource, async () => {
     const hostRunsOurs = dataSource.migrations.some((listed) => authMigrations.some((ours) => listed instanceof ours));
     if (!hostRunsOurs) await migrate(dataSource);
-    return runMigrations(options);
-  };
+  });
 }

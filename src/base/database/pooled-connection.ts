@@ -1,29 +1,25 @@
 import type { DataSource, QueryRunner } from 'typeorm';
+import { destroyMysqlSocket } from '../internals/mysql2';
+import { destroyPgSocket } from '../internals/pg';
 import { isDeadlock } from './database-errors';
 import { withDeadline } from './deadline';
 import type { Engine } from './engine';
 import type { TransactionControl } from './in-transaction';
 
-/** The part of a pg or mysql2 connection that cuts it off. */
-interface PooledConnection {
-  connection?: { stream?: { destroy(): void } };
-  stream?: { destroy(error: Error): void };
-}
-
 /** Frees the pool's slot, and makes the server roll back what was open. */
-function cut(connection: PooledConnection | undefined, error: Error): void {
-  connection?.connection?.stream?.destroy();
-  connection?.stream?.destroy(error);
+function cut(connection: unknown, error: Error): void {
+  destroyPgSocket(connection);
+  destroyMysqlSocket(connection, error);
 }
 
 /** Always on the primary: a replica that lags would still show a session that has ended. */
 export function onPooledConnection<T>(dataSource: DataSource, work: (runner: QueryRunner) => Promise<T>): Promise<T> {
   const runner = dataSource.createQueryRunner('master');
-  let connection: PooledConnection | undefined;
+  let connection: unknown;
   let late: Error | undefined;
   const run = async () => {
     try {
-      connection = (await runner.connect()) as PooledConnection;
+      connection = await runner.connect();
       if (late) throw late;
       return await work(runner);
     } finally {
@@ -41,9 +37,6 @@ export const serverControl = (runner: QueryRunner, engine: Engine): TransactionC
   },
   commit: () => runner.query('COMMIT'),
   // A subscriber can make even this fail, and the pool must not get an open transaction back.
-  rollBack: () =>
-    runner
-      .query('ROLLBACK')
-      .catch(async () => cut((await runner.connect()) as PooledConnection, new Error('ROLLBACK failed'))),
+  rollBack: () => runner.query('ROLLBACK').catch(async () => cut(await runner.connect(), new Error('ROLLBACK failed'))),
   isEndedBy: isDeadlock,
 });

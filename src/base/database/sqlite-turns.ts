@@ -1,16 +1,21 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { setImmediate as nextTurn, setTimeout as pause } from 'node:timers/promises';
-import type { DataSource, Driver, QueryRunner } from 'typeorm';
+import type { DataSource, QueryRunner } from 'typeorm';
+import {
+  chooseRunners,
+  holdSqliteStatements,
+  markReleased,
+  secondSqliteRunner,
+} from '../internals/typeorm/query-runner';
 import { DEADLINE_MS, withDeadline } from './deadline';
 import { inTransaction } from './in-transaction';
 
+/** What we use of better-sqlite3's `Database`. */
 interface Connection {
   readonly inTransaction: boolean;
   exec(sql: string): unknown;
 }
 
-/** `getStmt` is the last thing that TypeORM awaits before it runs a statement. */
-type Runner = QueryRunner & { isReleased: boolean; getStmt: (sql: string) => Promise<unknown> };
 type Work<T> = (runner: QueryRunner) => Promise<T>;
 
 /**
@@ -38,7 +43,7 @@ export class SqliteTurns {
   }
 
   private async run<T>(work: Work<T>, deadline: number): Promise<T> {
-    const shared = this.dataSource.createQueryRunner() as Runner;
+    const shared = this.dataSource.createQueryRunner();
     const connection = (await shared.connect()) as Connection;
     // On a turn of the event loop of its own, so that no statement is half way to the connection.
     await nextTurn();
@@ -64,23 +69,17 @@ export class SqliteTurns {
   }
 
   /** Gives `work` a runner of its own. What it calls, such as a subscriber, gets that one too. All others wait. */
-  private async alone<T>(shared: Runner, work: Work<T>): Promise<T> {
-    const driver: { createQueryRunner: Driver['createQueryRunner'] } = this.dataSource.driver;
-    const [{ createQueryRunner }, { getStmt }] = [driver, shared];
-    const own = new (shared.constructor as new (driver: object) => Runner)(driver);
-    this.dataSource.createEntityManager(own);
-    own.getStmt = (sql) => unlessReleased(own, () => getStmt.call(shared, sql));
-
+  private async alone<T>(shared: QueryRunner, work: Work<T>): Promise<T> {
+    const own: QueryRunner = secondSqliteRunner(this.dataSource, shared, () => refuseIfReleased(own));
     let finish!: () => void;
-    const finished = new Promise<void>((resolve) => (finish = resolve));
-    shared.getStmt = (sql) => finished.then(() => shared.getStmt(sql));
-    driver.createQueryRunner = () => (this.inside.getStore() === own ? own : shared);
+    const stopHolding = holdSqliteStatements(shared, new Promise((resolve) => (finish = resolve)));
+    const stopChoosing = chooseRunners(this.dataSource, () => (this.inside.getStore() === own ? own : shared));
     try {
       return await this.inside.run(own, work, own);
     } finally {
-      own.isReleased = true;
-      shared.getStmt = getStmt;
-      driver.createQueryRunner = createQueryRunner;
+      markReleased(own);
+      stopHolding();
+      stopChoosing();
       // While it is enabled, it slows every promise in the process.
       this.inside.disable();
       finish();
@@ -89,7 +88,11 @@ export class SqliteTurns {
 }
 
 /** Work that has outlived its turn must not touch the connection, which is somebody else's by then. */
-function unlessReleased<T>(runner: QueryRunner, use: () => T): T {
+function refuseIfReleased(runner: QueryRunner): void {
   if (runner.isReleased) throw new Error('The transaction is over.');
+}
+
+function unlessReleased<T>(runner: QueryRunner, use: () => T): T {
+  refuseIfReleased(runner);
   return use();
 }

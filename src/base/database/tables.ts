@@ -1,10 +1,9 @@
-import { type DataSource, getMetadataArgsStorage } from 'typeorm';
+import { type DataSource, Entity } from 'typeorm';
+import { overrideBuiltNames, renameEntityTable } from '../internals/typeorm/entities';
 import { checkWith } from '../options/auth.config';
 import { type TableKey, type TableNames, type TablesOptions, tableNames, tablesRule } from '../options/tables.options';
 
-type TableArgs = ReturnType<typeof getMetadataArgsStorage>['tables'][number];
-
-const declared = new Map<TableKey, TableArgs>();
+const declared = new Map<TableKey, Parameters<ClassDecorator>[0]>();
 const builtWith = new WeakMap<DataSource, TableNames>();
 const schemas = new WeakMap<DataSource, string>();
 let currentNames = tableNames();
@@ -15,9 +14,8 @@ let currentNames = tableNames();
  */
 export function AuthEntity(key: TableKey): ClassDecorator {
   return (target) => {
-    const args: TableArgs = { target, name: currentNames[key], type: 'regular', synchronize: false };
-    declared.set(key, args);
-    getMetadataArgsStorage().tables.push(args);
+    declared.set(key, target);
+    Entity(currentNames[key], { synchronize: false })(target);
   };
 }
 
@@ -27,7 +25,7 @@ export function AuthEntity(key: TableKey): ClassDecorator {
  */
 export function nameAuthTables(tables?: TablesOptions): void {
   currentNames = tableNames(checkWith(tablesRule, tables, 'tables'));
-  for (const [key, args] of declared) args.name = currentNames[key];
+  for (const [key, entity] of declared) renameEntityTable(entity, currentNames[key]);
 }
 
 /** TypeORM has just read the names, so this data source keeps them whatever is named later. */
@@ -45,20 +43,8 @@ export function pinSchema(dataSource: DataSource, schema: string): void {
 /** Our migrations and plain SQL know nothing of a `namingStrategy`, so this undoes what one did to our names. */
 function pointEntitiesAtTables(dataSource: DataSource): void {
   const tables = tablesOf(dataSource);
-  const foreignKeys = dataSource.entityMetadatas.flatMap((entity) => entity.foreignKeys);
-  for (const [key, { target }] of declared) {
-    if (!dataSource.hasMetadata(target)) continue;
-    const entity = dataSource.getMetadata(target);
-    // Not `entity.schema`: `dropDatabase` empties every schema that an entity names.
-    entity.tableName = tables[key].name;
-    entity.tablePath = tables[key].path;
-    for (const column of entity.columns) column.databaseName = column.givenDatabaseName ?? column.databaseName;
-    for (const foreignKey of foreignKeys.filter(
-      ({ referencedEntityMetadata }) => referencedEntityMetadata === entity,
-    )) {
-      foreignKey.referencedTablePath = entity.tablePath;
-      foreignKey.referencedColumnNames = foreignKey.referencedColumns.map(({ databaseName }) => databaseName);
-    }
+  for (const [key, entity] of declared) {
+    if (dataSource.hasMetadata(entity)) overrideBuiltNames(dataSource, dataSource.getMetadata(entity), tables[key]);
   }
 }
 
