@@ -1,4 +1,4 @@
-const PARAMETER_TYPES = 'design:paramtypes';
+import { replaceParameterType } from '../internals/nest';
 
 /**
  * For a parameter decorator whose value is ours and not the request's. A global `ValidationPipe` that has
@@ -6,9 +6,5 @@ const PARAMETER_TYPES = 'design:paramtypes';
  * Another class than `own` is the host's choice, and stays.
  */
 export function hiddenFromPipes(own: abstract new () => object): ParameterDecorator {
-  return (target, method, index) => {
-    if (method === undefined) return;
-    const types = Reflect.getOwnMetadata(PARAMETER_TYPES, target, method) as unknown[] | undefined;
-    if (types?.[index] === own) Reflect.defineMetadata(PARAMETER_TYPES, types.with(index, Object), target, method);
-  };
+  return replaceParameterType(own, Object);
 }

@@ -1,5 +1,6 @@
-import { Inject, Injectable, RequestMethod } from '@nestjs/common';
+import { Inject, Injectable, RequestMethod, type Type } from '@nestjs/common';
 import { ApplicationConfig, ModulesContainer } from '@nestjs/core';
+import { isExcludedFromPrefix, moduleClassOf, routerPathOf } from '../internals/nest';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
 
 /** One path that starts with a slash and does not end with one; empty for the root. */
@@ -11,7 +12,7 @@ const asPattern = (path: string) => path.replace(/[^\w/:]/g, '\\$&').replace(/:\
 /** Where our routes are, as a browser sees them. It goes by the options and the app's set-up, never by a request. */
 @Injectable()
 export class SitePaths {
-  private module?: object;
+  private module?: Type;
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
@@ -22,7 +23,7 @@ export class SitePaths {
   /** The path of a built-in page, with the path of `site.url`, the host's global prefix and its `RouterModule` path. */
   page(name = '', method = RequestMethod.GET): string {
     const route = joined(this.modulePath(), this.config.routes.pages || 'account', name);
-    return this.proxyPath() + (this.isExcluded(route, method) ? '' : this.prefix()) + route;
+    return this.proxyPath() + (isExcludedFromPrefix(this.app, route, method) ? '' : this.prefix()) + route;
   }
 
   /** What a proxy takes off each request: the path of `site.url`, less what the app itself puts before its routes. */
@@ -50,18 +51,8 @@ export class SitePaths {
     return joined(this.app.getGlobalPrefix());
   }
 
-  /** `RouterModule` leaves it on the module's class, for one app. Nest has no call that reads it. */
   private modulePath(): string {
-    this.module ??= [...this.modules.values()].find((module) => module.hasProvider(SitePaths))?.metatype;
-    const read = (key: string) => this.module && (Reflect.getMetadata(key, this.module) as string | undefined);
-    return joined(read(`__module_path__${this.modules.applicationId}`) ?? read('__module_path__') ?? '');
-  }
-
-  private isExcluded(route: string, method: RequestMethod): boolean {
-    const { exclude = [] } = this.app.getGlobalPrefixOptions();
-    return exclude.some(
-      ({ pathRegex, requestMethod }) =>
-        [RequestMethod.ALL, method, -1].includes(requestMethod) && pathRegex.test(route),
-    );
+    this.module ??= moduleClassOf(this.modules, SitePaths);
+    return joined((this.module && routerPathOf(this.modules, this.module)) ?? '');
   }
 }

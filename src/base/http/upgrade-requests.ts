@@ -1,6 +1,6 @@
 import { Injectable, type OnApplicationBootstrap } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
-import type { EventEmitter } from 'node:events';
+import { wsServersOf } from '../internals/nest';
 import { isRecord } from '../options/rules';
 
 /** The request that opened each plain `ws` socket. Unlike socket.io, `ws` does not keep it. */
@@ -12,8 +12,7 @@ export class UpgradeRecorder implements OnApplicationBootstrap {
   constructor(private readonly app: ApplicationConfig) {}
 
   onApplicationBootstrap(): void {
-    const adapter = this.app.getIoAdapter() as { wsServersRegistry?: Map<number, EventEmitter[]> } | null;
-    for (const server of [...(adapter?.wsServersRegistry?.values() ?? [])].flat()) {
+    for (const server of wsServersOf(this.app)) {
       server.prependListener('connection', (socket: object, request: object) => upgradeRequests.set(socket, request));
     }
   }

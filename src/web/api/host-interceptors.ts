@@ -7,6 +7,7 @@ import {
   applyDecorators,
 } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
+import { bypassCacheWhen, globalInterceptorsOf } from '../../base/internals/nest';
 
 const OWN_ROUTE = 'gatehouse:own';
 
@@ -23,21 +24,7 @@ const KEEP_EVERY_FIELD = {
 export const OwnRoute = (): MethodDecorator =>
   applyDecorators(SetMetadata(OWN_ROUTE, true), SerializeOptions(KEEP_EVERY_FIELD));
 
-interface Cache {
-  trackBy?: (this: unknown, context: ExecutionContext, ...more: unknown[]) => unknown;
-}
-
-const told = new WeakSet<Cache>();
-
-/** A `CacheInterceptor` passes a request on when `trackBy` gives it no key. */
-function passOverOwnRoutes(cache: Cache | null | undefined): void {
-  const trackBy = cache?.trackBy;
-  if (!cache || typeof trackBy !== 'function' || told.has(cache)) return;
-  told.add(cache);
-  cache.trackBy = function (context, ...more) {
-    return Reflect.hasMetadata(OWN_ROUTE, context.getHandler()) ? undefined : trackBy.call(this, context, ...more);
-  };
-}
+const isOwnRoute = (context: ExecutionContext) => Reflect.hasMetadata(OWN_ROUTE, context.getHandler());
 
 /**
  * A global `CacheInterceptor` goes by the URL, and so would hand one user's reply to the next. No decorator turns it
@@ -48,8 +35,6 @@ export class HostCaches implements OnModuleInit {
   constructor(private readonly app: ApplicationConfig) {}
 
   onModuleInit(): void {
-    for (const interceptor of this.app.getGlobalInterceptors()) passOverOwnRoutes(interceptor as Cache);
-    // These are made anew for each request.
-    for (const { metatype } of this.app.getGlobalRequestInterceptors()) passOverOwnRoutes(metatype?.prototype as Cache);
+    for (const interceptor of globalInterceptorsOf(this.app)) bypassCacheWhen(interceptor, isOwnRoute);
   }
 }

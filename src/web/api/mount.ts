@@ -1,4 +1,5 @@
 import type { Type } from '@nestjs/common';
+import { setSubclassPath } from '../../base/internals/nest';
 
 /** Subclasses at `path`. Decorating the classes themselves would move them for every other app in the process too. */
 export function mountAt(path: string | false, controllers: Type<object>[]): Type<object>[] {
@@ -6,7 +7,7 @@ export function mountAt(path: string | false, controllers: Type<object>[]): Type
   return controllers.map((controller) => {
     const mounted = class extends controller {};
     Object.defineProperty(mounted, 'name', { value: controller.name });
-    Reflect.defineMetadata('path', path, mounted);
+    setSubclassPath(mounted, path);
     return mounted;
   });
 }

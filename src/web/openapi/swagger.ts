@@ -1,5 +1,6 @@
 import { Logger } from '@nestjs/common';
 import { reasonOf } from '../../base/errors/auth.error';
+import { type DocumentFactory, editEveryDocument } from '../../base/internals/swagger';
 import { optionalPeer } from '../../base/package/optional-peer';
 
 /** A piece of an OpenAPI document. */
@@ -12,7 +13,7 @@ interface OpenApiDocument {
 
 /** What we use of @nestjs/swagger 11 and 12. */
 export interface Swagger {
-  SwaggerModule: { createDocument: (...args: unknown[]) => OpenApiDocument };
+  SwaggerModule: DocumentFactory<OpenApiDocument>;
   ApiOperation(operation: Schema): MethodDecorator;
   ApiResponse(response: Schema): MethodDecorator;
   ApiParam(parameter: Schema): MethodDecorator;
@@ -23,8 +24,10 @@ export interface Swagger {
 /** On an operation, the definitions of the security schemes that it names. It never reaches the finished document. */
 export const SCHEMES = 'x-gatehouse-schemes';
 
-const extended = new WeakSet<object>();
-
+/**
+ * No decorator can define a security scheme, and a document that names an undefined one is invalid.
+ * A document with none of our routes in it passes through unchanged.
+ */
 function hoistSchemes(document: OpenApiDocument): OpenApiDocument {
   for (const operation of Object.values(document.paths).flatMap((path) => Object.values(path))) {
     const schemes = operation?.[SCHEMES] as Schema | undefined;
@@ -37,22 +40,11 @@ function hoistSchemes(document: OpenApiDocument): OpenApiDocument {
   return document;
 }
 
-/**
- * No decorator can define a security scheme, and a document that names an undefined one is invalid. So this wraps
- * `createDocument`. A document with none of our routes in it passes through unchanged.
- */
-function defineSchemesInDocuments({ SwaggerModule }: Swagger): void {
-  if (extended.has(SwaggerModule)) return;
-  extended.add(SwaggerModule);
-  const create = SwaggerModule.createDocument.bind(SwaggerModule);
-  SwaggerModule.createDocument = (...args) => hoistSchemes(create(...args));
-}
-
 /** Answers `undefined` if the host has no @nestjs/swagger that works. */
 export function loadSwagger(): Swagger | undefined {
   try {
     const swagger = optionalPeer('@nestjs/swagger') as Swagger | undefined;
-    if (swagger) defineSchemesInDocuments(swagger);
+    if (swagger) editEveryDocument(swagger.SwaggerModule, hoistSchemes);
     return swagger;
   } catch (error) {
     new Logger('Gatehouse').warn(`@nestjs/swagger failed to load, so the routes are not described: ${reasonOf(error)}`);
