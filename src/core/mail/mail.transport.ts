@@ -1,6 +1,6 @@
 import type { MailerService } from '@nestjs-modules/mailer';
 import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
-import { ModulesContainer } from '@nestjs/core';
+import { DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { setMaxListeners } from 'node:events';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { MailMessage } from '../../base/options/mail.options';
@@ -70,7 +70,7 @@ export class MailTransport implements OnModuleInit {
 
   /** By its class's methods, since in a bundle the host's MailerService is not the class that we would load. */
   private findHostMailer(): MailerService {
-    const providers = [...this.modules.values()].flatMap((module) => [...module.providers.values()]);
+    const providers = new DiscoveryService(this.modules).getProviders();
     const mailer = providers.findLast(
       ({ token }) => typeof token === 'function' && Object.hasOwn(Object(token.prototype) as object, 'addTransporter'),
     );

@@ -1,7 +1,13 @@
-import type { MailerService } from '@nestjs-modules/mailer';
+import type { MailerService, MailerTransportFactory } from '@nestjs-modules/mailer';
 import { spawn } from 'node:child_process';
+import {
+  replaceSendmailSpawn,
+  resolvedOptionsOf,
+  transportKindOf,
+  wrapSocketSource,
+} from '../../base/internals/nodemailer';
 import { installedFile, loadLazily } from '../../base/package/package-files';
-import { SmtpSockets, type SocketSource } from './smtp-sockets';
+import { SmtpSockets } from './smtp-sockets';
 
 const MINUTE = 60_000;
 
@@ -29,9 +35,6 @@ interface TransportOptions {
 
 /** What we use of the object that nodemailer's `createTransport` answers. */
 interface Nodemailer {
-  transporter: { name?: string; options?: TransportOptions; getSocket: SocketSource; _spawn?: unknown };
-  /** Set for a proxy. It replaces the transporter's at the first send. */
-  getSocket?: SocketSource;
   on(event: 'error', listener: () => void): void;
   verify(): Promise<unknown>;
   close(): unknown;
@@ -48,17 +51,16 @@ export function requireMailerPackages(): void {
 }
 
 const mailerPackage = () => loadLazily('@nestjs-modules/mailer') as typeof import('@nestjs-modules/mailer');
+const nodemailerPackage = () => loadLazily('nodemailer') as { createTransport(options: object): Nodemailer };
 
-function create(transport: object): { service: MailerService; nodemailer: Nodemailer } {
-  // Without a transport factory, the service uses its own.
-  const service = new (mailerPackage().MailerService)({ transport }, undefined as never);
-  return { service, nodemailer: (service as unknown as { transporter: Nodemailer }).transporter };
-}
+const optionsIn = (nodemailer: Nodemailer): TransportOptions | undefined => resolvedOptionsOf(nodemailer);
 
 /** The host's own values win. Before 10, nodemailer drops whatever stands beside a `url`, so that is read first. */
 function optionsOf({ url, ...given }: TransportOptions): TransportOptions {
   // nodemailer 8 takes a backslash in the password for the end of the host, and prints the URL in a warning.
-  const fromUrl = url ? create({ url: url.replaceAll('\\', '%5C') }).nodemailer.transporter.options : undefined;
+  const fromUrl = url
+    ? optionsIn(nodemailerPackage().createTransport({ url: url.replaceAll('\\', '%5C') }))
+    : undefined;
   const nested = (name: 'tls' | 'auth') => given[name] && { [name]: { ...given[name], ...fromUrl?.[name] } };
   return { ...SMTP_DEFAULTS, ...given, ...fromUrl, ...nested('tls'), ...nested('auth') };
 }
@@ -73,20 +75,24 @@ export class OwnMailer {
     const given: TransportOptions =
       typeof transport === 'object' ? transport : transport === 'sendmail' ? { sendmail: true } : { url: transport };
     const isPlugin = typeof given.send === 'function';
-    ({ service: this.service, nodemailer: this.nodemailer } = create(isPlugin ? given : optionsOf(given)));
-    const { transporter, getSocket: proxy } = this.nodemailer;
-    this.speaksSmtp = !isPlugin && /^SMTP/.test(transporter.name ?? '');
+    const options: object = isPlugin ? given : optionsOf(given);
+    this.nodemailer = nodemailerPackage().createTransport(options);
+    const factory = { createTransport: () => this.nodemailer } as MailerTransportFactory;
+    this.service = new (mailerPackage().MailerService)({ transport: options }, factory);
+    const kind = isPlugin ? undefined : transportKindOf(this.nodemailer);
+    this.speaksSmtp = kind === 'smtp';
     // The send that it belongs to fails too, and an error nobody hears would end the process.
     this.nodemailer.on('error', () => undefined);
 
     if (this.speaksSmtp) {
-      const sockets = new SmtpSockets(closing, transporter.options?.pool ? undefined : LONGEST_SEND_MS);
-      this.nodemailer.getSocket = proxy
-        ? sockets.through(proxy)
-        : sockets.from(transporter.getSocket.bind(transporter));
-    } else if (!isPlugin && transporter.name === 'Sendmail') {
-      transporter._spawn = (path: string, args: string[]) =>
-        spawn(path, args, { signal: closing, timeout: LONGEST_SEND_MS });
+      const sockets = new SmtpSockets(closing, optionsIn(this.nodemailer)?.pool ? undefined : LONGEST_SEND_MS);
+      wrapSocketSource(this.nodemailer, (source, isProxy) =>
+        isProxy ? sockets.through(source) : sockets.from(source),
+      );
+    } else if (kind === 'sendmail') {
+      replaceSendmailSpawn(this.nodemailer, (path, args) =>
+        spawn(path, args, { signal: closing, timeout: LONGEST_SEND_MS }),
+      );
     }
   }
 
@@ -102,7 +108,7 @@ export class OwnMailer {
 
   /** A server may quote the login that it refuses, as it was sent or decoded. */
   withoutPassword(text: string): string {
-    const { user = '', pass } = this.nodemailer.transporter.options?.auth ?? {};
+    const { user = '', pass } = optionsIn(this.nodemailer)?.auth ?? {};
     if (!pass) return text;
     const encoded = [`\0${user}\0${pass}`, String(pass)].map((form) => Buffer.from(form).toString('base64'));
     return [...encoded, String(pass)].reduce((rest, form) => rest.replaceAll(form, '[password]'), text);

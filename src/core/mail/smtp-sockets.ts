@@ -1,21 +1,10 @@
 import { subscribe, unsubscribe } from 'node:diagnostics_channel';
 import { type Socket, connect } from 'node:net';
+import type { SocketSource } from '../../base/internals/nodemailer';
+
+export type { SocketSource };
 
 const CONNECT_MS = 30_000;
-
-interface SmtpTarget {
-  host?: string;
-  port?: number | string;
-  secure?: boolean;
-  localAddress?: string;
-  connectionTimeout?: number;
-}
-
-/** nodemailer's `getSocket`. */
-export type SocketSource = (
-  target: SmtpTarget,
-  done: (error: Error | null, result?: { connection?: Socket } | false) => void,
-) => void;
 
 /** Holds nodemailer's connections for it. Shutdown must not wait for a stuck send, which it cannot stop before 10. */
 export class SmtpSockets {

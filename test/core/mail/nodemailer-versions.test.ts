@@ -2,8 +2,9 @@ import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Socket, createServer } from 'node:net';
-import { dirname, join } from 'node:path';
+import { join } from 'node:path';
 import { beforeEach, describe, expect, it, onTestFinished, vi } from 'vitest';
+import * as files from '../../../src/base/package/package-files';
 import { MailTransport } from '../../../src/core/mail/mail.transport';
 import { EMAIL, MINUTE, SITE } from '../../support/app';
 import { scratchFolder } from '../../support/database';
@@ -11,9 +12,6 @@ import { startSmtp } from '../../support/smtp';
 
 const require = createRequire(import.meta.url);
 const { MailerService } = require('@nestjs-modules/mailer');
-const { MailerTransportFactory } = require(
-  join(dirname(require.resolve('@nestjs-modules/mailer')), 'mailer-transport.factory.js'),
-);
 
 const host = '127.0.0.1';
 const MAILDEV_PORT = 1025;
@@ -59,9 +57,7 @@ async function answerUpToTheMessage(socket) {
 
 describe.each(['nodemailer-8', 'nodemailer-9', 'nodemailer'])('%s', (name) => {
   beforeEach(() => {
-    vi.spyOn(MailerTransportFactory.prototype, 'createTransport').mockImplementation((options) =>
-      require(name).createTransport(options),
-    );
+    vi.spyOn(files, 'loadLazily').mockImplementation((wanted) => require(wanted === 'nodemailer' ? name : wanted));
     return () => void (vi.useRealTimers(), vi.restoreAllMocks());
   });
 
@@ -137,7 +133,7 @@ describe.each(['nodemailer-8', 'nodemailer-9', 'nodemailer'])('%s', (name) => {
 
   it("sends through the host's mailer, which only nodemailer 10 can cut off", async () => {
     const { port, connected } = await listen();
-    const { mailer, outcome } = send('host', new MailerService({ transport: { host, port } }));
+    const { mailer, outcome } = send('host', new MailerService({ transport: { host, port } }, require(name)));
     const socket = await connected;
     await answerUpToTheMessage(socket);
     mailer.close();
