@@ -23,7 +23,7 @@ export function routerPathOf(modules: ModulesContainer, module: Type): string | 
   return read(MODULE_PATH + modules.applicationId) ?? read(MODULE_PATH);
 }
 
-/** Nest does not export its own test. An exclusion that is a bare path has the method -1 in some versions. */
+/** Nest does not export its own test. As there, the method -1 stands for all. */
 export function isExcludedFromPrefix(app: ApplicationConfig, route: string, method: RequestMethod): boolean {
   const { exclude = [] } = app.getGlobalPrefixOptions();
   return exclude.some(

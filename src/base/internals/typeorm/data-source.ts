@@ -30,7 +30,7 @@ export function wrapLogger(dataSource: DataSource, wrap: (logger: Logger) => Log
   };
 }
 
-/** Every `find` and `count` starts from this builder. `findBy` and its like take no `cache` option. */
+/** `findBy` and its like take no `cache` option. Every `find` and `count` starts from this builder; `exists` does not. */
 export function withoutQueryCache(manager: EntityManager): EntityManager {
   const create = manager.createQueryBuilder.bind(manager);
   return Object.assign(manager, { createQueryBuilder: (...given: []) => create(...given).cache(false) });
