@@ -33,12 +33,8 @@ interface TransportOptions {
   send?: unknown;
 }
 
-/** What we use of the object that nodemailer's `createTransport` answers. */
-interface Nodemailer {
-  on(event: 'error', listener: () => void): void;
-  verify(): Promise<unknown>;
-  close(): unknown;
-}
+/** What nodemailer's `createTransport` answers. A plugin's `close` may answer a promise. */
+type Nodemailer = { close(): unknown } & ReturnType<MailerTransportFactory['createTransport']>;
 
 /** They are loaded at the first send, which is too late to learn that one is missing. */
 export function requireMailerPackages(): void {
@@ -77,7 +73,7 @@ export class OwnMailer {
     const isPlugin = typeof given.send === 'function';
     const options: object = isPlugin ? given : optionsOf(given);
     this.nodemailer = nodemailerPackage().createTransport(options);
-    const factory = { createTransport: () => this.nodemailer } as MailerTransportFactory;
+    const factory = { createTransport: () => this.nodemailer };
     this.service = new (mailerPackage().MailerService)({ transport: options }, factory);
     const kind = isPlugin ? undefined : transportKindOf(this.nodemailer);
     this.speaksSmtp = kind === 'smtp';
