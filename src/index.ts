@@ -10,7 +10,7 @@ export * from './features/two-factor';
 
 export { CurrentClient, type AuthClient } from './base/http/auth-client';
 export { BlockGuard } from './core/blocking/block.guard';
-export { CurrentSession, CurrentUser, OptionalSession, Public } from './core/sessions/session.decorators';
+export { CurrentSession, CurrentUser, FreshSession, OptionalSession, Public } from './core/sessions/session.decorators';
 export { SessionGuard } from './core/sessions/session.guard';
 
 export { AuditService, type AuditQuery } from './core/audit/audit.service';
@@ -54,6 +54,7 @@ export type { RouteName } from './base/options/routes.options';
 export type { Page, PageQuery } from './base/validation/arguments';
 export type { CaptchaInfo } from './core/captcha/captcha';
 export type { AuthCheckMap, AuthEvent, AuthEventMap, AuthEventName } from './core/events/auth-event';
+export type { CompleteLoginInput } from './core/login/host-login';
 export type { LoggedIn, LoginResult } from './core/login/login-result';
 export type { PasswordSet } from './core/login/new-password';
 export type { KeyDelivery } from './core/mail/key-mail';

@@ -5,6 +5,7 @@ import type { Fields } from '../base/options/rules';
 import type { AddsGuesses } from '../core/blocking/guess-gate';
 import type { AddsLoginStep } from '../core/keys/login-challenges';
 import type { AddsRevocation } from '../core/login/revocation';
+import type { AddsWayIn } from '../core/login/ways-in';
 import type { AddsMail } from '../core/mail/mail-catalog';
 import type { AddsHold } from '../core/sessions/session-lookup';
 import type { AddsSealedRows } from '../core/site-key/sealed-samples';
@@ -31,6 +32,7 @@ export interface Feature
     AddsGuesses,
     AddsLoginStep,
     AddsHold,
+    AddsWayIn,
     AddsRevocation,
     AddsSealedRows,
     AddsRoutes,

@@ -18,12 +18,14 @@ import { AuthEvents } from '../core/events/auth-events';
 import { KeyStore } from '../core/keys/key.store';
 import { LoginChallenges } from '../core/keys/login-challenges';
 import { ChallengedLogin } from '../core/login/challenged-login';
+import { HostLogin } from '../core/login/host-login';
 import { LoginFlow } from '../core/login/login.flow';
 import { MailboxProof } from '../core/login/mailbox-proof';
 import { NewPassword } from '../core/login/new-password';
 import { Reauthentication } from '../core/login/reauthentication';
 import { Revocation } from '../core/login/revocation';
 import { SessionOpener } from '../core/login/session-opener';
+import { WaysIn } from '../core/login/ways-in';
 import { Deliveries } from '../core/mail/deliveries';
 import { KeyMail } from '../core/mail/key-mail';
 import { MailCatalog } from '../core/mail/mail-catalog';
@@ -37,6 +39,7 @@ import { OutboxStore } from '../core/mail/outbox.store';
 import { OutboxWorker } from '../core/mail/outbox.worker';
 import { MessageService } from '../core/messages/message.service';
 import { PasswordService } from '../core/password/password.service';
+import { AskingSession } from '../core/sessions/asking-session';
 import { DeviceTrust } from '../core/sessions/device-trust';
 import { Handover } from '../core/sessions/handover';
 import { SessionEnding } from '../core/sessions/session-ending';
@@ -69,11 +72,13 @@ const SHARED: Type[] = [
   ...[Keyring, OriginPolicy, ProxyWatch, SitePaths, UpgradeRecorder],
   ...[UserStore, EmailPolicy, ProfilePolicy, UserFields, FirstLanguage, PasswordService, MessageService, AuthEvents],
   ...[KeyStore, LoginChallenges, CooldownStore, AuditService, CleanupService, SiteKeyCheck],
-  ...[SessionStore, TokenCarrier, DeviceTrust, SessionLookup, SessionEnding, Handover, SessionService, SessionGuard],
+  ...[SessionStore, TokenCarrier, DeviceTrust, SessionLookup, SessionEnding, AskingSession],
+  ...[Handover, SessionService, SessionGuard],
   ...[AttemptStore, GuessGate, AccountLimits, CaptchaService, BlockService, BlockGuard],
   ...[MailRenderer, MailTransport, MailCourier, OutboxStore, Deliveries, OutboxWorker, Outbox, MailService],
   ...[KeyMail, MailRequests],
-  ...[SessionOpener, LoginFlow, ChallengedLogin, Reauthentication, Revocation, NewPassword, MailboxProof],
+  ...[SessionOpener, LoginFlow, ChallengedLogin, Reauthentication, Revocation, NewPassword],
+  ...[WaysIn, MailboxProof, HostLogin],
   ...[Throttle, Replies, LoginReplies, ErrorReplies, PlatformParsers, HostCaches],
   ...PAGE_PROVIDERS,
 ];

@@ -20,7 +20,17 @@ export const TextColumn = (name: string, length: number, options: ColumnOptions 
 export const IntegerColumn = (name: string, options: ColumnOptions = {}): PropertyDecorator =>
   Column({ name, type: 'integer', ...options });
 
-export const FlagColumn = (name: string): PropertyDecorator => Column({ name, type: Boolean });
+export const FlagColumn = (name: string, options: ColumnOptions = {}): PropertyDecorator =>
+  Column({ name, type: Boolean, ...options });
+
+export const wordsIn = (stored: string | null | undefined): string[] => (stored ? stored.split(' ') : []);
+
+/** A list of words, with a space between each two. NULL is the empty list. */
+export const WordsColumn = (name: string, length: number): PropertyDecorator =>
+  TextColumn(name, length, {
+    nullable: true,
+    transformer: { to: (value: unknown) => (Array.isArray(value) ? value.join(' ') : value), from: wordsIn },
+  });
 
 export const JsonColumn = (name: string): PropertyDecorator => Column({ name, type: 'simple-json' });
 

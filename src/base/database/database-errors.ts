@@ -12,6 +12,9 @@ export const isDuplicate = (error: unknown): boolean =>
 
 export const isDeadlock = (error: unknown): boolean => ['40P01', '40001', 'ER_LOCK_DEADLOCK'].includes(codeOf(error));
 
+export const isLockRefusal = (error: unknown): boolean =>
+  isDeadlock(error) || ['55P03', 'ER_LOCK_WAIT_TIMEOUT'].includes(codeOf(error));
+
 /** Drivers put values in their errors, hashes among them. Only the error's code and the SQL text are safe to keep. */
 export function describeDatabaseError(error: unknown): string {
   if (!(error instanceof Error)) return 'unknown error';

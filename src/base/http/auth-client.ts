@@ -15,6 +15,8 @@ export interface AuthClient {
   deviceId?: string;
   /** From an earlier login: it lets this client try while its account is under attack. */
   deviceToken?: string;
+  /** The session that this client is logged in with. Never take it from what a client sends. */
+  sessionId?: number | string | bigint;
 }
 
 export const addressOf = (request: HttpRequest): string => request.ip ?? request.socket?.remoteAddress ?? 'unknown';
@@ -34,6 +36,7 @@ export class RequestClient implements AuthClient {
   readonly captcha?: string;
   readonly deviceId?: string;
   readonly deviceToken?: string;
+  sessionId?: number;
   readonly #request: HttpRequest;
 
   constructor(request: HttpRequest) {
@@ -51,6 +54,9 @@ export class RequestClient implements AuthClient {
   }
 }
 
+// A symbol, so that other middleware cannot set it as it can `request.user`. A WeakMap would slow garbage collection.
+export const ACTIVE_SESSION = Symbol('active session');
+
 const clients = new WeakMap<HttpRequest, RequestClient>();
 
 export function clientOf({ request, longLived }: Exchange): RequestClient {
@@ -59,6 +65,8 @@ export function clientOf({ request, longLived }: Exchange): RequestClient {
     client = new RequestClient(request);
     if (!longLived) clients.set(request, client);
   }
+  // The guard may have found it since the client was made.
+  client.sessionId = (request as { [ACTIVE_SESSION]?: { session: { id: number } } })[ACTIVE_SESSION]?.session.id;
   return client;
 }
 

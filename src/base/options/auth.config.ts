@@ -44,6 +44,7 @@ export const runtimeFields = (mails: readonly MailKind[], pages: readonly PageNa
   audit: auditRule,
   pages: pagesRule(pages),
   settings: settingsRule,
+  strict: withDefault(flag, false),
   background: withDefault(flag, true),
 });
 

@@ -44,6 +44,8 @@ export interface AuthRuntimeOptions extends FeatureFields<'options'> {
   pages?: PagesOptions;
   /** PHPAuth-format settings, underneath the other options. */
   settings?: SettingsOptions;
+  /** Asks more of users, such as a fresh session for each change to how they log in. Default false. */
+  strict?: OrText<boolean>;
   /** Default true. When false no timer runs: call `MailService.flush()` and `CleanupService.deleteExpired()`. */
   background?: OrText<boolean>;
   /** Whether to run our migrations at start-up. Default true. */

@@ -26,6 +26,8 @@ export interface SessionOptions {
   renewWithin?: DurationOption;
   /** No renewal takes a session past this age. Default 3 months, or a lifetime above that is longer. */
   absoluteLifetime?: DurationOption;
+  /** How long after its login a session counts as fresh, as `@FreshSession()` demands. Default 10 minutes. */
+  freshFor?: DurationOption;
   /** Whether a user may have several sessions. Default false: a login ends the others. */
   concurrent?: OrText<boolean>;
   /** Whether a session works only from the address (for IPv6, the /64) that logged in. Default false. */
@@ -52,6 +54,7 @@ export const sessionRule = group({
   rememberLifetime: withDefault(duration, '1 month'),
   renewWithin: optional(durationOrZero),
   absoluteLifetime: optional(duration),
+  freshFor: withDefault(duration, '10 minutes'),
   concurrent: withDefault(flag, false),
   bindToIp: withDefault(flag, false),
   bearer: withDefault(flag, false),

@@ -39,13 +39,22 @@ export class BlockService {
 
   /** Throws `user_blocked`, or at the verify stage `user_verify_failed` unless the client's captcha is right. */
   async admit(client: AuthClient): Promise<void> {
-    const subject = this.subjectOf(client.ip);
-    if (!subject || this.admitted.has(client)) return;
+    if (this.admitted.has(client)) return;
+    if ((await this.refuseBlocked(client)) === 'verify') await this.requireCaptcha(client);
+    if (client instanceof RequestClient) this.admitted.add(client);
+  }
+
+  /**
+   * Throws `user_blocked`, and otherwise answers the state.
+   * @internal
+   */
+  async refuseBlocked({ ip }: AuthClient): Promise<BlockState> {
+    const subject = this.subjectOf(ip);
+    if (!subject) return 'allow';
     const tally = await this.attempts.tally(subject);
     const state = this.stateAt(tally.failures);
     if (state === 'block') throw blocked(tally);
-    if (state === 'verify') await this.requireCaptcha(client);
-    if (client instanceof RequestClient) this.admitted.add(client);
+    return state;
   }
 
   /** Counts a failure of the host's own, such as a wrong coupon code. */

@@ -9,8 +9,10 @@ export interface OfUser {
 /** Each event's own fields. None holds a password, a key, a token or a hash. */
 export interface AuthEventMap extends FeatureFields<'events'> {
   'account.activated': OfUser;
+  /** Its mailbox was proved for the first time, by somebody not logged in to it, and the earlier ways in were removed. */
+  'account.claimed': OfUser;
   'account.deleted': OfUser & { forced: boolean };
-  'login.succeeded': OfUser & { sessionId: number; newDevice: boolean };
+  'login.succeeded': OfUser & { sessionId: number; newDevice: boolean; methods: string[] };
   /** `user` is `null` for an unknown address. `reason` is the error's code. */
   'login.failed': { user: User | null; reason: string };
   'session.ended': OfUser & { sessionId: number };

@@ -1,4 +1,6 @@
 import { Injectable, Logger } from '@nestjs/common';
+import type { EntityManager } from 'typeorm';
+import { describeDatabaseError, isDeadlock } from '../../base/database/database-errors';
 import type { Transaction } from '../../base/database/db';
 import { AuthError, reasonOf, unavailable } from '../../base/errors/auth.error';
 import { type AuthClient, storableAgent } from '../../base/http/auth-client';
@@ -7,7 +9,7 @@ import type { AuthCheckMap, AuthEvent, AuthEventMap, AuthEventName } from './aut
 
 const REFUSALS = { register: 'registration_refused', login: 'login_refused', delete: 'deletion_refused' } as const;
 
-type Handler = (subject: never) => unknown;
+type Handler = (subject: never, ...more: never[]) => unknown;
 type Recorder = (tx: Transaction, event: AuthEvent) => Promise<void>;
 
 class Handlers {
@@ -29,6 +31,7 @@ export class AuthEvents {
   private readonly logger = new Logger('Gatehouse');
   private readonly listeners = new Handlers();
   private readonly checks = new Handlers();
+  private readonly partners = new Handlers();
   private readonly recorders: Recorder[] = [];
 
   /**
@@ -41,6 +44,18 @@ export class AuthEvents {
 
   onAny(listener: (event: AuthEvent) => unknown): () => void {
     return this.listeners.add('*', listener);
+  }
+
+  /**
+   * Calls `handler` inside the event's transaction, so that what it writes through `manager` commits with the change.
+   * If it throws, both are undone: an `AuthError` is answered as it is, and any other error as `system_error`.
+   * It has the rest of five seconds, and is called again after a deadlock. Answers a function that removes it.
+   */
+  within<Name extends AuthEventName>(
+    name: Name,
+    handler: (event: AuthEvent<Name>, manager: EntityManager) => unknown,
+  ): () => void {
+    return this.partners.add(name, handler);
   }
 
   /**
@@ -80,9 +95,20 @@ export class AuthEvents {
     const origin = { ip: canonicalIp(client.ip) ?? null, userAgent: storableAgent(client.userAgent) };
     const event = { name, at: new Date(), ...origin, ...fields } as AuthEvent;
     for (const record of this.recorders) await record(tx, event);
+    for (const handler of this.partners.of(name)) await this.runWithin(tx, handler, event);
     tx.afterCommit(() => {
       for (const listener of [...this.listeners.of(name), ...this.listeners.of('*')]) void this.notify(listener, event);
     });
+  }
+
+  private async runWithin(tx: Transaction, handler: Handler, event: AuthEvent): Promise<void> {
+    try {
+      await handler(event as never, tx.manager as never);
+    } catch (error) {
+      // After a deadlock the whole transaction is tried again.
+      if (error instanceof AuthError || isDeadlock(error)) throw error;
+      throw unavailable(`A handler within ${event.name} failed with ${describeDatabaseError(error)}`);
+    }
   }
 
   private async notify(listener: Handler, event: AuthEvent): Promise<void> {

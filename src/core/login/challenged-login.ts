@@ -15,8 +15,8 @@ export interface StepAnswer {
   kind: KeyKind;
   /** The account's counter for wrong answers. */
   limit(userId: number): Limit;
-  /** Runs with the account locked, and throws if the answer is wrong. */
-  check: AccountWork<void>;
+  /** Runs with the account locked, and throws if the answer is wrong. Answers its name in `Session.methods`. */
+  check: AccountWork<string>;
 }
 
 /** Goes on with a login that was answered with a challenge. */
@@ -35,13 +35,14 @@ export class ChallengedLogin {
       // Thrown inside a guess, so that it counts against the address.
       return this.blocks.guess(client, undefined, () => Promise.reject(error as Error));
     });
-    const { remember = false, bearer = false } = key.payload;
+    // A challenge of version 0.1 names no methods, and knew only one.
+    const { remember = false, bearer = false, methods = ['password'] } = key.payload;
     try {
       await this.logins.askHost((await key.owner()).user, client);
       return await this.blocks.guess(client, answer.limit(key.userId), () =>
         key.redeem(async (tx, account) => {
-          await answer.check(tx, account);
-          return { ...(await this.opener.open(tx, account, { remember, bearer }, client)), bearer };
+          const login = { remember, methods: [...methods, await answer.check(tx, account)] };
+          return { ...(await this.opener.open(tx, account, login, client)), bearer };
         }),
       );
     } catch (error) {

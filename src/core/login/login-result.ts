@@ -15,7 +15,7 @@ export interface LoggedIn {
 
 export type LoginResult = LoggedIn | Challenged;
 
-/** What a login asked for. It is kept with a challenge until the last step is taken. */
+/** What a login asked for. */
 export interface LoginChoices {
   remember: boolean;
   bearer: boolean;

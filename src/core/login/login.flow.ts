@@ -17,6 +17,8 @@ const NOBODY = 0;
 
 /** A way of proving who a user is, such as a password. */
 export interface FirstFactor {
+  /** Its name in `Session.methods`. */
+  method: string;
   /** Whose login it would be, if anybody's. A failure goes into that user's audit trail. */
   userId: number | undefined;
   /** Throws if it proves nobody. It runs outside any transaction, so it may be slow. */
@@ -51,8 +53,9 @@ export class LoginFlow {
       await this.askHost(proof.user, client);
       return await this.database.transaction(async (tx) => {
         const account = await this.proveAgainUnderLock(tx, factor, proof);
-        const challenge = await this.challenges.issueIfNeeded(tx, account.user, choices);
-        return challenge ?? this.opener.open(tx, account, choices, client);
+        const login = { ...choices, methods: [factor.method] };
+        const challenge = await this.challenges.issueIfNeeded(tx, account.user, login);
+        return challenge ?? this.opener.open(tx, account, login, client);
       });
     } catch (error) {
       await this.reportFailure(error, factor.userId, client);

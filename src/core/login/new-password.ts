@@ -52,7 +52,10 @@ export class NewPassword {
     return this.passwords.hash(await this.check(choice, client));
   }
 
-  /** Stores the hash, and ends all that the old password opened: keys, challenges, and every session but one. */
+  /**
+   * Stores the hash, and ends all that the old password opened: keys, challenges, and every session but one.
+   * The owner is mailed, unless it is a first password that nobody set from a session.
+   */
   async replace(
     tx: Transaction,
     account: Account,
@@ -61,10 +64,10 @@ export class NewPassword {
     keepSession?: number,
   ): Promise<PasswordSet> {
     const { user } = account;
-    const hadOne = account.passwordHash !== null && user.status !== 'pending';
+    const isNews = (account.passwordHash !== null || keepSession !== undefined) && user.status !== 'pending';
     await this.users.setPassword(tx, account, hash);
     await this.revocation.revoke(tx, user, keepSession);
-    if (hadOne) await this.outbox.add(tx, 'password-changed', user);
+    if (isNews) await this.outbox.add(tx, 'password-changed', user);
     return { user, deviceToken: this.devices.tokenFor(client, account) };
   }
 }

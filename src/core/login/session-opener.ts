@@ -12,7 +12,7 @@ import { SessionStore } from '../sessions/session.store';
 import { FirstLanguage } from '../users/first-language';
 import type { User } from '../users/user.entity';
 import type { Account } from '../users/user.store';
-import type { LoggedIn, LoginChoices } from './login-result';
+import type { LoggedIn } from './login-result';
 
 export function requireActive({ status }: User): void {
   if (status !== 'active') throw new AuthError(status === 'pending' ? 'account_inactive' : 'account_disabled');
@@ -32,14 +32,20 @@ export class SessionOpener {
   ) {}
 
   /** The account must be locked. */
-  async open(tx: Transaction, account: Account, { remember }: LoginChoices, client: AuthClient): Promise<LoggedIn> {
+  async open(
+    tx: Transaction,
+    account: Account,
+    login: Pick<Session, 'remember' | 'methods'>,
+    client: AuthClient,
+  ): Promise<LoggedIn> {
     const { user } = account;
     requireActive(user);
-    const { token, session } = await this.store.create(tx, user.id, remember, client, !this.config.session.concurrent);
+    const { token, session } = await this.store.create(tx, user.id, login, client, !this.config.session.concurrent);
     await this.languages.learn(tx, user, client);
     const newDevice = this.devices.versionKnownTo(client, account) === undefined;
     if (newDevice) await this.tellOfNewDevice(tx, user, session);
-    await this.events.emit(tx, 'login.succeeded', { user, sessionId: session.id, newDevice }, client);
+    const methods = [...session.methods];
+    await this.events.emit(tx, 'login.succeeded', { user, sessionId: session.id, newDevice, methods }, client);
     const code = this.lookup.holdOn(user)?.code ?? 'logged_in';
     return { code, user, session, token, deviceToken: this.devices.tokenFor(client, account) };
   }

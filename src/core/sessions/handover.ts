@@ -1,7 +1,8 @@
-import { Injectable, Logger } from '@nestjs/common';
+import { Inject, Injectable, Logger } from '@nestjs/common';
 import { reasonOf } from '../../base/errors/auth.error';
 import { clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { DeviceTrust } from './device-trust';
 import { SessionEnding } from './session-ending';
 import type { Session } from './session.entity';
@@ -11,35 +12,51 @@ import { TokenCarrier } from './token-carrier';
 interface NewSession {
   token: string;
   session: Session;
-  deviceToken: string;
+  deviceToken?: string;
 }
 
 /** Hands a session to an HTTP client, and takes it back. */
 @Injectable()
 export class Handover {
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly store: SessionStore,
     private readonly ending: SessionEnding,
     private readonly carrier: TokenCarrier,
     private readonly devices: DeviceTrust,
   ) {}
 
-  async toBrowser(exchange: Exchange, { token, session, deviceToken }: NewSession): Promise<void> {
+  async toBrowser(exchange: Exchange, login: NewSession): Promise<void> {
     // The session that this browser held is being replaced, and nobody could log it out afterwards.
     const { tokens, bearer } = this.carrier.read(exchange.request);
     if (!bearer) await this.endEach(tokens, exchange);
-    await this.carrier.give(exchange, token, session);
-    this.devices.remember(exchange, deviceToken);
+    await this.give(exchange, login);
+  }
+
+  /** As `toBrowser`, but the host may be keeping other users' sessions to switch back to. */
+  async fromHost(exchange: Exchange, login: NewSession): Promise<void> {
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    if (!bearer) await this.endReplaced(tokens, login, exchange);
+    await this.give(exchange, login);
+  }
+
+  /** The token goes in the reply's body. With `strict`, the one that the client logged in again with stops working. */
+  async toBearer(exchange: Exchange, login: NewSession): Promise<void> {
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    if (bearer && this.config.strict) await this.endReplaced(tokens, login, exchange);
   }
 
   /**
-   * After a new password or factor, the browser that stays gets a new token, so a stolen copy of its cookie dies too.
-   * A bearer client keeps its token, since it would not know to take another.
+   * After a new password or factor, the client that stays gets a new token, so a stolen copy of the old one dies too.
+   * A bearer client would not know to take it unless `bearerToo`; its token is answered, for the reply's body.
    */
-  async replaceToken(exchange: Exchange, session: Session): Promise<void> {
-    if (this.carrier.read(exchange.request).bearer) return;
+  async replaceToken(exchange: Exchange, session: Session, bearerToo = false): Promise<string | undefined> {
+    const { bearer } = this.carrier.read(exchange.request);
+    if (bearer && !bearerToo) return undefined;
     try {
-      await this.carrier.give(exchange, await this.store.replaceToken(session.id), session);
+      const token = await this.store.replaceToken(session.id);
+      if (bearer) return token;
+      await this.carrier.give(exchange, token, session);
     } catch (error) {
       // The change is made, and its reply may hold codes that can never be shown again. So that reply goes out, and
       // the old token dies with its session.
@@ -49,6 +66,7 @@ export class Handover {
       );
       new Logger('Gatehouse').error(`Session ${session.id} got no new token, and ${ended}: ${reasonOf(error)}`);
     }
+    return undefined;
   }
 
   /** Ends every session that the client holds, and clears a browser's token. */
@@ -65,7 +83,20 @@ export class Handover {
     if (!bearer) await this.carrier.withdraw(exchange);
   }
 
-  private async endEach(tokens: readonly string[], exchange: Exchange): Promise<void> {
-    for (const token of tokens) await this.ending.byToken(token, clientOf(exchange));
+  private async give(exchange: Exchange, { token, session, deviceToken }: NewSession): Promise<void> {
+    await this.carrier.give(exchange, token, session);
+    if (deviceToken) this.devices.remember(exchange, deviceToken);
+  }
+
+  private endReplaced(tokens: readonly string[], { token, session }: NewSession, exchange: Exchange): Promise<void> {
+    return this.endEach(
+      tokens.filter((held) => held !== token),
+      exchange,
+      session.userId,
+    );
+  }
+
+  private async endEach(tokens: readonly string[], exchange: Exchange, userId?: number): Promise<void> {
+    for (const token of tokens) await this.ending.byToken(token, clientOf(exchange), userId);
   }
 }

@@ -18,11 +18,11 @@ export class SessionEnding {
     private readonly events: AuthEvents,
   ) {}
 
-  /** Answers whether the token had a session. */
-  async byToken(token: unknown, client: AuthClient): Promise<boolean> {
+  /** Answers whether the token had a session. With `userId`, another user's counts as none. */
+  async byToken(token: unknown, client: AuthClient, userId?: number): Promise<boolean> {
     const row = couldBeToken(token) ? await this.store.find(token) : undefined;
     try {
-      if (row) await this.one(row.user_id, Number(row.id), client);
+      if (row) await this.one(userId ?? row.user_id, Number(row.id), client);
       return row !== undefined;
     } catch (error) {
       if (hasCode(error, 'session_not_found', 'user_not_found')) return false;

@@ -4,6 +4,10 @@ import type { Session } from './session.entity';
 
 type Timed = Pick<Session, 'remember' | 'createdAt'>;
 
+/** Only a login here makes a session fresh, and renewal does not keep it so. */
+export const isFresh = ({ methods, createdAt }: Session, { session }: AuthConfig): boolean =>
+  methods.length > 0 && Date.now() < session.freshFor.after(createdAt).getTime();
+
 /** When sessions end, and when they are renewed. */
 export class SessionLifetime {
   private readonly absolute: Duration;

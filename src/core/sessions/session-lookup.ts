@@ -9,7 +9,7 @@ import type { PageName } from '../../base/options/pages.options';
 import { FEATURE_LIST, type FeatureNames } from '../../base/vocabulary';
 import type { User } from '../users/user.entity';
 import { userFrom } from '../users/user.store';
-import type { ActiveSession } from './active-session';
+import type { FoundSession } from './active-session';
 import type { Session } from './session.entity';
 import { type SessionRow, SessionStore, deviceHashOf, sessionFrom } from './session.store';
 import { TokenCarrier } from './token-carrier';
@@ -45,14 +45,14 @@ export class SessionLookup {
   }
 
   /** It finds a session that is held too. */
-  async find(token: unknown, client: AuthClient): Promise<ActiveSession | null> {
+  async find(token: unknown, client: AuthClient): Promise<FoundSession | null> {
     const row = couldBeToken(token) ? await this.store.find(token) : undefined;
     if (row?.status !== 'active' || Number(row.expires_at) <= Date.now() || !this.isBoundTo(row, client)) return null;
-    return { user: userFrom(row), session: sessionFrom(row) };
+    return { user: userFrom(row), session: sessionFrom(row), hasPassword: Number(row.has_password) === 1 };
   }
 
   /** As `find`, for the first good one among a request's tokens. */
-  async findCarried(request: HttpRequest, tokens = this.carrier.read(request).tokens): Promise<ActiveSession | null> {
+  async findCarried(request: HttpRequest, tokens = this.carrier.read(request).tokens): Promise<FoundSession | null> {
     // The platform works the address out on each read, so it is read only if needed.
     const client = { deviceId: deviceIdOf(request), ip: this.config.session.bindToIp ? addressOf(request) : undefined };
     for (const token of tokens) {

@@ -1,14 +1,20 @@
-import { type ExecutionContext, SetMetadata, createParamDecorator } from '@nestjs/common';
+import {
+  type ExecutionContext,
+  Logger,
+  type PipeTransform,
+  type Type,
+  UseGuards,
+  applyDecorators,
+  createParamDecorator,
+} from '@nestjs/common';
 import { exchangeOf } from '../../base/http/exchange';
 import { hiddenFromPipes } from '../../base/http/host-pipes';
 import { User } from '../users/user.entity';
+import { type UserRow, userFrom } from '../users/user.store';
+import { WithAccess } from './access';
 import { type ActiveSession, activeSessionOf } from './active-session';
 import { Session } from './session.entity';
-
-export const ACCESS = 'gatehouse:access';
-
-/** `held` also lets in a session that a `SessionHold` keeps out of all else. */
-export type Access = 'public' | 'optional' | 'held' | 'session';
+import { SessionGuard } from './session.guard';
 
 function activeOf(context: ExecutionContext): ActiveSession | undefined {
   const exchange = exchangeOf(context);
@@ -16,16 +22,37 @@ function activeOf(context: ExecutionContext): ActiveSession | undefined {
 }
 
 /** `SessionGuard` lets everybody through here, and looks nobody up. */
-export const Public = (): ClassDecorator & MethodDecorator => SetMetadata(ACCESS, 'public');
+export const Public = (): ClassDecorator & MethodDecorator => WithAccess('public');
 
 /** `SessionGuard` lets everybody through here, and `@CurrentUser()` gives the user if there is one. */
-export const OptionalSession = (): ClassDecorator & MethodDecorator => SetMetadata(ACCESS, 'optional');
+export const OptionalSession = (): ClassDecorator & MethodDecorator => WithAccess('optional');
 
-/** The `User` that `SessionGuard` found; `undefined` if it found none. */
-export const CurrentUser = createParamDecorator(
-  (_: unknown, context: ExecutionContext) => activeOf(context)?.user,
+/** Lets in only a session whose login was within `session.freshFor`. It brings `SessionGuard` with it. */
+export const FreshSession = (): ClassDecorator & MethodDecorator =>
+  applyDecorators(WithAccess('fresh'), UseGuards(SessionGuard));
+
+const USER_FIELDS = Object.keys(userFrom({ profile: '{}', metadata: '{}' } as UserRow));
+
+const userOrField = createParamDecorator(
+  (field: unknown, context: ExecutionContext) => {
+    const user = activeOf(context)?.user;
+    return USER_FIELDS.includes(field as string) ? user?.[field as keyof User] : user;
+  },
   [hiddenFromPipes(User)],
 );
+
+/** The `User` that `SessionGuard` found, or one field of it; `undefined` if it found none. */
+export function CurrentUser(field: keyof User, ...pipes: (PipeTransform | Type<PipeTransform>)[]): ParameterDecorator;
+export function CurrentUser(...pipes: unknown[]): ParameterDecorator;
+export function CurrentUser(...given: unknown[]): ParameterDecorator {
+  const [field] = given;
+  if (typeof field === 'string' && !USER_FIELDS.includes(field)) {
+    new Logger('Gatehouse').warn(
+      `@CurrentUser('${field}') gives the whole user, whose fields are ${USER_FIELDS.join(', ')}.`,
+    );
+  }
+  return userOrField(...given);
+}
 
 /** The `Session` that `SessionGuard` found; `undefined` if it found none. */
 export const CurrentSession = createParamDecorator(

@@ -1,4 +1,11 @@
-import { FlagColumn, IntegerColumn, SerialColumn, TextColumn, TimeColumn } from '../../base/database/columns';
+import {
+  FlagColumn,
+  IntegerColumn,
+  SerialColumn,
+  TextColumn,
+  TimeColumn,
+  WordsColumn,
+} from '../../base/database/columns';
 import { AuthEntity } from '../../base/database/tables';
 
 /** A login. The table also has `token_hash` and `device_hash`, left out of the entity so that they cannot leak. */
@@ -12,6 +19,10 @@ export class Session {
 
   @FlagColumn('remember')
   remember!: boolean;
+
+  /** What proved its user, such as `['password']`. It is empty for a session that was imported, or is from version 0.1. */
+  @WordsColumn('methods', 255)
+  methods!: string[];
 
   /** The address that logged in. */
   @TextColumn('ip', 45, { nullable: true })

@@ -1,26 +1,24 @@
-import { type CanActivate, type ExecutionContext, Injectable } from '@nestjs/common';
+import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
 import { type Exchange, exchangeOf } from '../../base/http/exchange';
 import { OriginPolicy } from '../../base/http/origin-policy';
 import { transportError } from '../../base/http/transport-error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
+import { type Access, accessOf } from './access';
 import { activeSessionOf, setActiveSession } from './active-session';
+import { isFresh } from './session-lifetime';
 import { SessionLookup } from './session-lookup';
-import { ACCESS, type Access } from './session.decorators';
 import type { Session } from './session.entity';
 import { TokenCarrier } from './token-carrier';
-
-const accessOf = (context: ExecutionContext) =>
-  (Reflect.getMetadata(ACCESS, context.getHandler()) ??
-    Reflect.getMetadata(ACCESS, context.getClass()) ??
-    'session') as Access;
 
 /** Lets logged-in users through, on HTTP routes, GraphQL resolvers and WebSocket gateways. It refuses all else. */
 @Injectable()
 export class SessionGuard implements CanActivate {
   /** @internal */
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly sessions: SessionLookup,
     private readonly carrier: TokenCarrier,
     private readonly origins: OriginPolicy,
@@ -35,6 +33,7 @@ export class SessionGuard implements CanActivate {
       if (!exchange) throw new AuthError('not_logged_in');
       // Used both globally and on the route, the guard runs twice. A socket's session can end between two messages.
       if (exchange.longLived || !activeSessionOf(exchange.request)) await this.authenticate(exchange, access);
+      if (access === 'fresh') this.requireFresh(exchange);
       return true;
     } catch (error) {
       throw transportError(refusal(error, exchange, this.messages), context);
@@ -57,6 +56,11 @@ export class SessionGuard implements CanActivate {
     const renewal = this.sessions.renewalOf(active.session);
     if (renewal) await this.renew(exchange, bearer, active.session, renewal);
     setActiveSession(request, active);
+  }
+
+  private requireFresh({ request }: Exchange): void {
+    const session = activeSessionOf(request)?.session;
+    if (!session || !isFresh(session, this.config)) throw new AuthError('fresh_login_required');
   }
 
   private async renew(exchange: Exchange, bearer: boolean, session: Session, expiresAt: Date): Promise<void> {

@@ -1,23 +1,28 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { AuthClient } from '../../base/http/auth-client';
 import type { HttpRequest, HttpResponse } from '../../base/http/exchange';
-import type { Id } from '../../base/validation/arguments';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { type Id, readId } from '../../base/validation/arguments';
 import { readUserId } from '../users/user.store';
 import type { ActiveSession } from './active-session';
+import { AskingSession } from './asking-session';
+import { Handover } from './handover';
 import { SessionEnding } from './session-ending';
+import { isFresh } from './session-lifetime';
 import { SessionLookup } from './session-lookup';
 import type { Session } from './session.entity';
 import { SessionStore } from './session.store';
-import { TokenCarrier } from './token-carrier';
 
 @Injectable()
 export class SessionService {
   /** @internal */
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly store: SessionStore,
     private readonly lookup: SessionLookup,
     private readonly ending: SessionEnding,
-    private readonly carrier: TokenCarrier,
+    private readonly asking: AskingSession,
+    private readonly handover: Handover,
   ) {}
 
   /** The session and user of a token, or `null`. It renews a session that is due, so look at its `expiresAt`. */
@@ -38,9 +43,18 @@ export class SessionService {
     return this.lookup.tokenOf(request);
   }
 
-  /** Gives a browser the session of `AccountService.login`, from a login route of the host's own. */
-  attach(request: HttpRequest, response: HttpResponse, login: { token: string; session: Session }): Promise<void> {
-    return this.carrier.give({ request, response }, login.token, login.session);
+  /** Whether the session's login was within `session.freshFor`. */
+  isFresh(session: Session): boolean {
+    return isFresh(session, this.config);
+  }
+
+  /** Gives a browser the session of `AccountService.login` or `completeLogin`, from a login route of the host's own. */
+  attach(
+    request: HttpRequest,
+    response: HttpResponse,
+    login: { token: string; session: Session; deviceToken?: string },
+  ): Promise<void> {
+    return this.handover.fromHost({ request, response }, login);
   }
 
   /** A user's live sessions, newest first. */
@@ -55,12 +69,15 @@ export class SessionService {
   }
 
   /** Ends one of a user's sessions. Throws `session_not_found`, also for another user's. */
-  end(userId: Id, sessionId: Id, client: AuthClient = {}): Promise<void> {
+  async end(userId: Id, sessionId: Id, client: AuthClient = {}): Promise<void> {
+    if (readId(sessionId) !== readId(client.sessionId))
+      await this.asking.requireFreshIfStrict(userId, client.sessionId);
     return this.ending.one(userId, sessionId, client);
   }
 
   /** Ends all of a user's sessions, and any login that waits for its next step. Answers how many sessions. */
-  logoutAll(userId: Id, client: AuthClient = {}): Promise<number> {
+  async logoutAll(userId: Id, client: AuthClient = {}): Promise<number> {
+    await this.asking.requireFreshIfStrict(userId, client.sessionId);
     return this.ending.allOf(userId, client);
   }
 
@@ -70,6 +87,6 @@ export class SessionService {
   }
 
   private usable(active: ActiveSession | null): ActiveSession | null {
-    return active && !this.lookup.holdOn(active.user) ? active : null;
+    return active && !this.lookup.holdOn(active.user) ? { user: active.user, session: active.session } : null;
   }
 }

@@ -2,6 +2,7 @@ import { Inject, Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
 import { hashToken, randomToken } from '../../base/crypto/tokens';
 import { BatchedLookup } from '../../base/database/batched-lookup';
+import { wordsIn } from '../../base/database/columns';
 import { Database } from '../../base/database/database';
 import type { Db, Transaction } from '../../base/database/db';
 import { type AuthClient, storableAgent } from '../../base/http/auth-client';
@@ -16,6 +17,8 @@ export interface SessionRow extends UserRow {
   token_hash: string;
   device_hash: string | null;
   remember: boolean | number;
+  methods: string | null;
+  has_password: boolean | number | string;
   ip: string | null;
   user_agent: string | null;
   created_at: string | number;
@@ -27,6 +30,7 @@ export function sessionFrom(row: SessionRow): Session {
   session.id = Number(row.id);
   session.userId = row.user_id;
   session.remember = Boolean(row.remember);
+  session.methods = wordsIn(row.methods);
   session.ip = row.ip;
   session.userAgent = row.user_agent;
   session.createdAt = new Date(Number(row.created_at));
@@ -53,7 +57,8 @@ export class SessionStore {
     this.lifetime = new SessionLifetime(config.session);
     this.table = database.tables.sessions.sql;
     this.select =
-      'SELECT s.id, s.token_hash, s.device_hash, s.remember, s.ip, s.user_agent, s.created_at, s.expires_at, ' +
+      'SELECT s.id, s.token_hash, s.device_hash, s.remember, s.methods, s.ip, s.user_agent, s.created_at, ' +
+      's.expires_at, u.password_hash IS NOT NULL AS has_password, ' +
       `${USER_COLUMNS} FROM ${this.table} s JOIN ${database.tables.users.sql} u ON u.id = s.user_id`;
   }
 
@@ -63,19 +68,27 @@ export class SessionStore {
   }
 
   /** With `alone`, it also ends the user's other sessions. */
-  async create(tx: Transaction, userId: number, remember: boolean, client: AuthClient, alone = false) {
+  async create(
+    tx: Transaction,
+    userId: number,
+    login: Pick<Session, 'remember' | 'methods'>,
+    client: AuthClient,
+    alone = false,
+  ) {
+    const { remember, methods } = login;
     const token = newToken();
     const createdAt = new Date();
     const ip = canonicalIp(client.ip) ?? null;
     const userAgent = storableAgent(client.userAgent);
     const expiresAt = this.lifetime.expiryOf({ remember, createdAt }, createdAt.getTime());
     let sql =
-      `INSERT INTO ${this.table} (user_id, token_hash, device_hash, remember, ip, user_agent, created_at, expires_at) ` +
-      `VALUES (?, ?, ?, ${remember ? 'TRUE' : 'FALSE'}, ?, ?, ?, ?)`;
+      `INSERT INTO ${this.table} (user_id, token_hash, device_hash, remember, methods, ip, user_agent, ` +
+      `created_at, expires_at) VALUES (?, ?, ?, ${remember ? 'TRUE' : 'FALSE'}, ?, ?, ?, ?, ?)`;
     const values = [
       userId,
       hashToken(token),
       deviceHashOf(client),
+      methods.join(' '),
       ip,
       userAgent,
       createdAt.getTime(),
@@ -89,7 +102,7 @@ export class SessionStore {
       await this.endAll(tx, userId);
     }
     const id = await tx.insertId(sql, values);
-    const fields = { id, userId, remember, ip, userAgent, createdAt, expiresAt };
+    const fields = { id, userId, remember, methods, ip, userAgent, createdAt, expiresAt };
     return { token, session: Object.assign(new Session(), fields) };
   }
 
@@ -118,6 +131,10 @@ export class SessionStore {
   live(userId: number): Promise<Session[]> {
     const where = { userId, expiresAt: MoreThan(new Date()) };
     return this.database.read(({ manager }) => manager.find(Session, { where, order: { id: 'DESC' } }));
+  }
+
+  liveById({ manager }: Db, id: number): Promise<Session | null> {
+    return manager.findOneBy(Session, { id, expiresAt: MoreThan(new Date()) });
   }
 
   async end(tx: Transaction, userId: number, id: number): Promise<boolean> {

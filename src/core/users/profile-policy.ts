@@ -11,11 +11,11 @@ import type { User, UserStatus } from './user.entity';
 type Profile = User['profile'];
 
 /** A user as replies show it. */
-export interface PublicUser {
+export interface PublicUser<Profile = Record<string, unknown>> {
   id: number;
   email: string;
   status: UserStatus;
-  profile: Record<string, unknown>;
+  profile: Profile;
   createdAt: Date;
 }
 

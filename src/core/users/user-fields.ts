@@ -1,6 +1,6 @@
 import { Injectable } from '@nestjs/common';
 import { invalidField } from '../../base/errors/auth.error';
-import { storableObject } from '../../base/validation/arguments';
+import { readFlag, storableObject } from '../../base/validation/arguments';
 import { MessageService } from '../messages/message.service';
 import { spellingsOf } from './email-address';
 import { EmailPolicy } from './email-policy';
@@ -11,6 +11,8 @@ import type { NewUser } from './user.store';
 export interface UpdateUserInput {
   /** Takes effect at once, with no confirmation. */
   email?: string;
+  /** For a mailbox that you have proved yourself. Without it, nothing is known of a new address. */
+  emailVerified?: boolean | null;
   /** Merged into the profile, field by field. */
   profile?: Record<string, unknown>;
   /** Merged into the metadata, field by field. A field set to `undefined` is removed. */
@@ -18,7 +20,13 @@ export interface UpdateUserInput {
   language?: string;
 }
 
-export const UPDATE_FIELDS = ['email', 'profile', 'metadata', 'language'];
+export const UPDATE_FIELDS = ['email', 'emailVerified', 'profile', 'metadata', 'language'];
+
+function checkVerified(value: unknown): boolean | null | undefined {
+  const verified = readFlag(value);
+  if (verified == null || typeof verified === 'boolean') return verified;
+  throw invalidField('emailVerified');
+}
 
 /** Checks the fields that the host sets on a user. The ban lists do not apply to those. */
 @Injectable()
@@ -32,6 +40,7 @@ export class UserFields {
   async forNew(input: UpdateUserInput): Promise<Omit<NewUser, 'status'>> {
     return {
       email: this.emails.parse(input.email).canonical,
+      emailVerified: checkVerified(input.emailVerified) ?? null,
       language: this.checkLanguage(input.language) ?? null,
       profile: await this.profiles.checkChanges(input.profile ?? {}, {}),
       metadata: storableObject(input.metadata ?? {}, 'metadata'),
@@ -39,11 +48,13 @@ export class UserFields {
   }
 
   /** What is not to change is `undefined`. */
-  async forChange({ email, language, profile, metadata }: UpdateUserInput, user: User): Promise<UpdateUserInput> {
+  async forChange(input: UpdateUserInput, user: User): Promise<UpdateUserInput> {
+    const { email, emailVerified, language, profile, metadata } = input;
     // A form that sends the stored address back changes nothing, even if that is not in the clean spelling.
     const isSame = email === undefined || spellingsOf(email)[0] === user.email;
     return {
       email: isSame ? undefined : this.emails.parse(email).canonical,
+      emailVerified: checkVerified(emailVerified),
       language: this.checkLanguage(language),
       profile: profile === undefined ? undefined : await this.profiles.checkChanges(profile, user.profile),
       metadata: metadata === undefined ? undefined : storableObject(metadata, 'metadata'),

@@ -1,4 +1,4 @@
-import { PrimaryGeneratedColumn } from 'typeorm';
+import { type ObjectLiteral, PrimaryGeneratedColumn } from 'typeorm';
 import { FlagColumn, JsonColumn, TextColumn, TimeColumn } from '../../base/database/columns';
 import { AuthEntity } from '../../base/database/tables';
 
@@ -9,14 +9,19 @@ export type UserStatus = (typeof USER_STATUSES)[number];
  * An account. The table also has `password_hash` and `password_version`, which are left out of the entity
  * on purpose: no query or serializer of the host's can leak what TypeORM does not know about.
  */
+// `manager.find(User)` infers the bound, so it must be one that has fields and that a class can meet.
 @AuthEntity('users')
-export class User {
+export class User<Profile extends ObjectLiteral = Record<string, unknown>> {
   @PrimaryGeneratedColumn({ name: 'id', type: 'integer' })
   id!: number;
 
   /** In canonical form: lower case, normalised, and with its domain in Unicode. */
   @TextColumn('email', 254)
   email!: string;
+
+  /** `true` once the mailbox is proved, `false` if the account registered without that, and `null` if it is not known. */
+  @FlagColumn('email_verified', { nullable: true })
+  emailVerified!: boolean | null;
 
   @TextColumn('status', 16)
   status!: UserStatus;
@@ -30,7 +35,7 @@ export class User {
 
   /** The fields of the `profile` option. */
   @JsonColumn('profile')
-  profile!: Record<string, unknown>;
+  profile!: Profile;
 
   /** For the host alone. No reply of the module shows it, and no request can set it. */
   @JsonColumn('metadata')

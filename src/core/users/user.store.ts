@@ -13,6 +13,7 @@ const LARGEST_ID = 2 ** 31 - 1;
 export interface UserRow {
   user_id: number;
   email: string;
+  email_verified: boolean | number | null;
   status: UserStatus;
   two_factor_enabled: boolean | number;
   language: string | null;
@@ -23,13 +24,14 @@ export interface UserRow {
 
 /** The columns of a `UserRow`, from the users table under the alias `u`. */
 export const USER_COLUMNS =
-  'u.id AS user_id, u.email, u.status, u.two_factor_enabled, u.language, u.profile, u.metadata, ' +
+  'u.id AS user_id, u.email, u.email_verified, u.status, u.two_factor_enabled, u.language, u.profile, u.metadata, ' +
   'u.created_at AS user_created_at';
 
 export function userFrom(row: UserRow): User {
   const user = new User();
   user.id = row.user_id;
   user.email = row.email;
+  user.emailVerified = row.email_verified === null ? null : Boolean(row.email_verified);
   user.status = row.status;
   user.twoFactorEnabled = Boolean(row.two_factor_enabled);
   user.language = row.language;
@@ -50,7 +52,7 @@ export interface Account {
 
 export type AccountWork<T> = (tx: Transaction, account: Account) => Promise<T>;
 
-export type NewUser = Pick<User, 'email' | 'status' | 'language' | 'profile' | 'metadata'>;
+export type NewUser = Pick<User, 'email' | 'emailVerified' | 'status' | 'language' | 'profile' | 'metadata'>;
 export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
 export type UserKey = { id: unknown } | { email: unknown };
 
@@ -99,11 +101,13 @@ export class UserStore {
 
   /** Throws `email_taken`. The unique index decides, so parallel requests cannot both win. */
   async insert(tx: Transaction, fields: NewUser, passwordHash: string | null): Promise<Account> {
-    const { email, status, language, profile, metadata } = fields;
+    const { email, emailVerified, status, language, profile, metadata } = fields;
+    // Not a parameter, since SQLite's driver takes no booleans.
+    const verified = emailVerified === null ? 'NULL' : emailVerified ? 'TRUE' : 'FALSE';
     await tx
       .execute(
         `INSERT INTO ${this.table} (email, password_hash, password_version, status, two_factor_enabled, language, ` +
-          'profile, metadata, created_at) VALUES (?, ?, 0, ?, FALSE, ?, ?, ?, ?)',
+          `profile, metadata, created_at, email_verified) VALUES (?, ?, 0, ?, FALSE, ?, ?, ?, ?, ${verified})`,
         [email, passwordHash, status, language, JSON.stringify(profile), JSON.stringify(metadata), Date.now()],
       )
       .catch(refuseDuplicate);

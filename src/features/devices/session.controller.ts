@@ -10,7 +10,7 @@ import { Replies, type Reply } from '../../web/api/replies';
 import { BOOLEAN, INTEGER, STRING, TIME, listOf, object } from '../../web/openapi/schemas';
 import { DeviceActions } from './device.actions';
 
-type ListedSession = Omit<Session, 'userId'> & { current: boolean };
+type ListedSession = Omit<Session, 'userId' | 'methods'> & { current: boolean };
 
 const withSessions = () => ({
   sessions: listOf({
@@ -42,7 +42,12 @@ export class SessionController {
     return this.replies.of(await this.actions.logout(exchange), clientOf(exchange));
   }
 
-  @Endpoint('logout-all', { summary: "End all of the user's sessions", access: 'held', replies: ['logged_out'] })
+  @Endpoint('logout-all', {
+    summary: "End all of the user's sessions",
+    access: 'held',
+    sensitive: true,
+    replies: ['logged_out'],
+  })
   async logoutAll(@CurrentSession() session: Session, @CurrentExchange() exchange: Exchange): Promise<Reply> {
     return this.replies.of(await this.actions.logoutAll(session, exchange), clientOf(exchange));
   }
@@ -62,6 +67,7 @@ export class SessionController {
     method: 'DELETE',
     path: 'sessions/:id',
     access: 'session',
+    sensitive: true,
     replies: ['session_ended'],
     always: withSessions,
     errors: ['session_not_found'],

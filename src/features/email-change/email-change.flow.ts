@@ -14,7 +14,8 @@ import { NewAddress } from './new-address';
 
 export interface ChangeEmailInput {
   email: string;
-  password: string;
+  /** An account that has none needs a fresh session in its place. */
+  password?: string;
 }
 
 export const EMAIL_KEY: KeyKind<'email-change'> = {
@@ -42,7 +43,7 @@ export class EmailChangeFlow {
 
   /** All that the asker can see, their older key and their activity included, is the same for an address in use. */
   async request(userId: unknown, input: ChangeEmailInput, client: AuthClient): Promise<KeyDelivery> {
-    const checked = await this.reauthentication.check(userId, input.password, client);
+    const checked = await this.reauthentication.check(userId, { password: input.password, sensitive: true }, client);
     const newEmail = await this.emails.check(input.email);
     if (newEmail === checked.user.email) throw fieldError('email', 'newemail_match');
     return timeboxed(() =>
@@ -63,7 +64,7 @@ export class EmailChangeFlow {
     const { email } = found.payload;
     if (!email) throw new AuthError('emailkey_incorrect');
     return found.redeem(async (tx, { user }) => {
-      await this.newAddress.apply(tx, user, email, client);
+      await this.newAddress.applyProved(tx, user, email, client);
       return user;
     });
   }

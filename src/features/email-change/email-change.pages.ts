@@ -1,5 +1,4 @@
 import type { ActiveSession } from '../../core/sessions/active-session';
-import { SessionService } from '../../core/sessions/session.service';
 import { PageReplies } from '../../web/pages/page-replies';
 import type { PageSpec } from '../../web/pages/page-spec';
 import { Active, CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
@@ -13,6 +12,7 @@ const CHANGE: PageSpec = {
   title: 'page_change_email',
   route: 'change-email',
   access: 'session',
+  prompt: 'sensitive',
   form: (visit) => ({
     lead: passwordOwner(visit),
     fields: [emailField(visit, 'page_new_email', 'email'), ...passwordPrompt(visit)],
@@ -24,7 +24,7 @@ const CONFIRM: PageSpec = {
   name: 'confirm-email',
   title: 'page_confirm_email',
   route: 'confirm-email',
-  access: 'public',
+  access: 'optional',
   form: (visit, error) =>
     withKey(visit, error, EMAIL_KEY, {
       intro: 'mail_confirm_email_body',
@@ -38,7 +38,6 @@ const CONFIRM: PageSpec = {
 export class EmailChangePages {
   constructor(
     private readonly emailChange: EmailChangeFlow,
-    private readonly sessions: SessionService,
     private readonly pages: PageReplies,
   ) {}
 
@@ -61,9 +60,7 @@ export class EmailChangePages {
 
   @Takes(CONFIRM)
   async confirmEmail(@CurrentVisit() visit: Visit): Promise<void> {
-    // Asked first: once the key is used, nothing may fail.
-    const active = await this.sessions.current(visit.request);
     const user = await this.emailChange.confirm(visit.field('key'), visit.client);
-    return this.pages.finish(visit, active?.user.id === user.id ? 'account' : 'login', 'email_changed');
+    return this.pages.finish(visit, visit.active()?.user.id === user.id ? 'account' : 'login', 'email_changed');
   }
 }

@@ -1,8 +1,7 @@
-import { IsString } from 'class-validator';
 import { type AuthClient, CurrentClient } from '../../base/http/auth-client';
 import { CurrentUser } from '../../core/sessions/session.decorators';
 import { User } from '../../core/users/user.entity';
-import { CheckedBody } from '../../web/api/body.decorator';
+import { CheckedBody, PasswordPrompt } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { NEW_EMAIL_ERRORS } from '../../web/api/error-lists';
 import type { Replies, Reply } from '../../web/api/replies';
@@ -10,7 +9,7 @@ import { EmailDto, KeyDto } from '../../web/api/shared.dto';
 import type { EmailChangeFlow } from './email-change.flow';
 
 class ChangeEmailDto extends EmailDto {
-  @IsString() password!: string;
+  @PasswordPrompt() password!: string;
 }
 
 /** Not a controller of its own, since hosts and generated clients know these routes as `AccountController`'s. */
@@ -29,6 +28,7 @@ export abstract class EmailChangeRoutes {
   @Endpoint('change-email', {
     summary: 'Ask to change the address',
     access: 'session',
+    sensitive: true,
     blocking: true,
     replies: ['email_change_requested'],
     errors: ['password_incorrect', 'newemail_match', ...NEW_EMAIL_ERRORS],
@@ -44,7 +44,7 @@ export abstract class EmailChangeRoutes {
 
   @Endpoint('confirm-email', {
     summary: 'Confirm a new address with the mailed key',
-    access: 'public',
+    access: 'optional',
     blocking: true,
     replies: ['email_changed'],
     errors: ['emailkey_incorrect', 'emailkey_expired', 'email_taken'],

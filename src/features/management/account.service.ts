@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
+import type { ObjectLiteral } from 'typeorm';
 import type { AuthClient } from '../../base/http/auth-client';
 import type { Id, Page } from '../../base/validation/arguments';
 import { warnOfMisspelt } from '../../base/validation/misspelt-fields';
+import { type CompleteLoginInput, HostLogin } from '../../core/login/host-login';
 import type { LoginResult } from '../../core/login/login-result';
 import type { PasswordSet } from '../../core/login/new-password';
 import type { KeyDelivery } from '../../core/mail/key-mail';
@@ -31,6 +33,7 @@ export class AccountService {
   constructor(
     private readonly registration: RegistrationFlow,
     private readonly passwords: PasswordFlows,
+    private readonly hostLogin: HostLogin,
     private readonly emailChange: EmailChangeFlow,
     private readonly profiles: ProfileFlow,
     private readonly deletion: DeletionFlow,
@@ -55,6 +58,15 @@ export class AccountService {
   login(input: LoginInput, client: AuthClient = {}): Promise<LoginResult> {
     warnOfMisspelt('AccountService.login', input, ['remember']);
     return this.passwords.factor.logIn(input, client);
+  }
+
+  /**
+   * Logs in a user whom you have proved yourself, such as by single sign-on. It takes every step that follows a right
+   * password, and answers as `login` does.
+   */
+  completeLogin(userId: Id, input: CompleteLoginInput, client: AuthClient = {}): Promise<LoginResult> {
+    warnOfMisspelt('AccountService.completeLogin', input, ['remember', 'bearer', 'provedEmail']);
+    return this.hostLogin.complete(userId, input, client);
   }
 
   requestReset(email: string, client: AuthClient = {}): Promise<KeyDelivery> {
@@ -89,8 +101,8 @@ export class AccountService {
     return this.emailChange.confirm(key, client);
   }
 
-  /** A user deletes their own account. */
-  deleteAccount(userId: Id, password: string, client: AuthClient = {}): Promise<void> {
+  /** A user deletes their own account. One who has no password needs a fresh session in its place. */
+  deleteAccount(userId: Id, password: string | undefined, client: AuthClient = {}): Promise<void> {
     return this.deletion.deleteOwn(userId, password, client);
   }
 
@@ -127,12 +139,12 @@ export class AccountService {
     return this.deletion.force(userId, client);
   }
 
-  findById(id: Id): Promise<User | null> {
-    return this.management.find({ id });
+  findById<Profile extends ObjectLiteral = Record<string, unknown>>(id: Id): Promise<User<Profile> | null> {
+    return this.management.find({ id }) as Promise<User<Profile> | null>;
   }
 
-  findByEmail(email: string): Promise<User | null> {
-    return this.management.find({ email });
+  findByEmail<Profile extends ObjectLiteral = Record<string, unknown>>(email: string): Promise<User<Profile> | null> {
+    return this.management.find({ email }) as Promise<User<Profile> | null>;
   }
 
   async isEmailTaken(email: string): Promise<boolean> {
@@ -149,7 +161,7 @@ export class AccountService {
   }
 
   /** A user as our replies show one: without `metadata`, and with the declared profile fields alone. */
-  toPublic(user: User): PublicUser {
-    return this.profiles.toPublic(user);
+  toPublic<Profile extends ObjectLiteral = Record<string, unknown>>(user: User<Profile>): PublicUser<Profile> {
+    return this.profiles.toPublic(user as User) as PublicUser<Profile>;
   }
 }

@@ -10,7 +10,8 @@ import type { User } from '../../core/users/user.entity';
 import { UserStore } from '../../core/users/user.store';
 
 export interface ChangePasswordInput {
-  currentPassword: string;
+  /** An account that has none needs a fresh session in its place. */
+  currentPassword?: string;
   newPassword: string;
   repeatPassword?: string;
   /** The session that stays. All others end. */
@@ -31,8 +32,11 @@ export class ChangeFlow {
   async change(userId: unknown, input: ChangePasswordInput, client: AuthClient): Promise<PasswordSet> {
     const { currentPassword, newPassword, repeatPassword } = input;
     const keepSessionId = readKeptSession(input.keepSessionId);
-    const checked = await this.reauthentication.check(userId, currentPassword, client, 'currentPassword');
-    if (samePassword(currentPassword, newPassword)) throw fieldError('newPassword', 'newpassword_match');
+    const prompt = { password: currentPassword, field: 'currentPassword', sensitive: true, sessionId: keepSessionId };
+    const checked = await this.reauthentication.check(userId, prompt, client);
+    if (checked.passwordHash !== null && samePassword(currentPassword ?? '', newPassword)) {
+      throw fieldError('newPassword', 'newpassword_match');
+    }
     const choice = { password: newPassword, repeatPassword, email: checked.user.email, field: 'newPassword' };
     const hash = await this.newPassword.hash(choice, client);
     return this.reauthentication.change(checked, async (tx, account) => {

@@ -1,4 +1,8 @@
+import type { AuthErrorBody } from '../../base/errors/auth.error';
+import { html } from '../../base/html/html';
 import { headerOf } from '../../base/http/exchange';
+import { type FoundSession, setActiveSession } from '../../core/sessions/active-session';
+import { SessionLookup } from '../../core/sessions/session-lookup';
 import { SessionService } from '../../core/sessions/session.service';
 import { LoginLanding } from '../../web/pages/login-landing';
 import { waitingNotice } from '../../web/pages/notice';
@@ -7,7 +11,8 @@ import type { PageSpec } from '../../web/pages/page-spec';
 import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
 import { emailField, inputField, passwordField, typedIn } from '../../web/pages/views/fields';
 import { onwardView } from '../../web/pages/views/message.view';
-import { loginChoices } from '../../web/pages/views/parts';
+import { links, loginButtons, loginLinks } from '../../web/pages/views/parts';
+import type { Form } from '../../web/pages/views/view';
 import type { Visit } from '../../web/pages/visit';
 import { PasswordFactor } from './password-factor';
 
@@ -22,23 +27,35 @@ function mayHaveKeptCookieBack({ request, config }: Visit): boolean {
   return referrer !== undefined && !referrer.startsWith(`${config.site.url.origin}/`);
 }
 
+const loginForm = (visit: Visit, error?: AuthErrorBody): Form => ({
+  hidden: { next: visit.next },
+  fields: [
+    emailField(visit),
+    passwordField(visit, 'page_password'),
+    inputField(visit, 'remember', 'page_remember', 'checkbox', { required: false, value: typedIn(visit, 'remember') }),
+  ],
+  footer: html`${loginButtons(visit)} ${loginLinks(visit, error)}`,
+});
+
+/** For a user whose login is too old. It is the login page, so that it offers every way in that the host has put there. */
+const confirmForm = (visit: Visit, { user, hasPassword }: FoundSession): Form => ({
+  title: 'page_confirm_login',
+  intro: 'fresh_login_required',
+  hidden: { next: visit.next, confirm: '1' },
+  fields: [{ ...emailField(visit), value: user.email, readonly: true }, passwordField(visit, 'page_password')],
+  submit: hasPassword && 'page_continue',
+  footer: html`${loginButtons(visit)} ${links(visit, ['forgot-password', 'account'])}`,
+});
+
 const LOGIN: PageSpec = {
   name: 'login',
   title: 'page_login',
   route: 'login',
   access: 'public',
-  form: (visit, error) => ({
-    hidden: { next: visit.next },
-    fields: [
-      emailField(visit),
-      passwordField(visit, 'page_password'),
-      inputField(visit, 'remember', 'page_remember', 'checkbox', {
-        required: false,
-        value: typedIn(visit, 'remember'),
-      }),
-    ],
-    footer: loginChoices(visit, error),
-  }),
+  form(visit, error) {
+    const active = visit.active();
+    return active ? confirmForm(visit, active) : loginForm(visit, error);
+  },
 };
 
 @PageController()
@@ -46,6 +63,7 @@ export class LoginPages {
   constructor(
     private readonly password: PasswordFactor,
     private readonly sessions: SessionService,
+    private readonly lookup: SessionLookup,
     private readonly landing: LoginLanding,
     private readonly pages: PageReplies,
   ) {}
@@ -53,8 +71,10 @@ export class LoginPages {
   @Shows(LOGIN)
   async loginPage(@CurrentVisit() visit: Visit): Promise<void> {
     const { next } = visit;
-    // With a notice, such as after activating a second account, the visitor has come here to log in anew.
-    if (!waitingNotice(visit) && (await this.sessions.current(visit.request))) {
+    const confirming = await this.sessionToConfirm(visit);
+    if (confirming && !this.sessions.isFresh(confirming.session)) {
+      await this.pages.show(visit, LOGIN);
+    } else if (confirming || (await this.isLoggedIn(visit))) {
       this.pages.onward(visit);
     } else if (next && !visit.values.has('again') && mayHaveKeptCookieBack(visit)) {
       // A navigation that a page of ours starts does bring the cookie.
@@ -67,7 +87,24 @@ export class LoginPages {
   @Takes(LOGIN)
   async login(@CurrentVisit() visit: Visit): Promise<void> {
     const { field } = visit;
-    const input = { email: field('email'), password: field('password'), remember: field('remember') !== '' };
+    const confirming = await this.sessionToConfirm(visit);
+    const input = {
+      email: confirming?.user.email ?? field('email'),
+      password: field('password'),
+      remember: confirming?.session.remember ?? field('remember') !== '',
+    };
     return this.landing.land(visit, await this.password.logIn(input, visit.client));
+  }
+
+  /** With a notice, such as after activating a second account, the visitor has come here to log in anew. */
+  private async isLoggedIn(visit: Visit): Promise<boolean> {
+    return !waitingNotice(visit) && (await this.sessions.current(visit.request)) !== null;
+  }
+
+  /** If it has ended meanwhile, this is an ordinary login. */
+  private async sessionToConfirm({ values, request }: Visit): Promise<FoundSession | null> {
+    const found = values.has('confirm') ? await this.lookup.findCarried(request) : null;
+    if (found) setActiveSession(request, found);
+    return found;
   }
 }

@@ -1,6 +1,7 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { readFlag } from '../../base/validation/arguments';
 import type { LoginResult } from '../../core/login/login-result';
 import { LoginFlow, type Proof } from '../../core/login/login.flow';
@@ -20,6 +21,7 @@ const failure = 'email_password_incorrect';
 @Injectable()
 export class PasswordFactor {
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly users: UserStore,
     private readonly passwords: PasswordService,
     private readonly guesses: LoginGuesses,
@@ -30,11 +32,13 @@ export class PasswordFactor {
     const account = await this.users.find({ email });
     const prove = () => this.guesses.guess(email, account, client, () => this.check(password, account));
     const choices = { remember: readFlag(remember) === true, bearer };
-    return this.logins.logIn({ userId: account?.user.id, prove, failure }, choices, client);
+    return this.logins.logIn({ method: 'password', userId: account?.user.id, prove, failure }, choices, client);
   }
 
   private async check(password: unknown, account: Account | undefined): Promise<Proof> {
-    const { valid, newHash } = await this.passwords.verify(password, account?.passwordHash);
+    // Whoever has just registered knows a pending account's password, and must not learn that the address was free.
+    const isHidden = this.config.strict && account?.user.status === 'pending';
+    const { valid, newHash } = await this.passwords.verify(password, isHidden ? undefined : account?.passwordHash);
     if (!valid || !account) throw new AuthError(failure);
     const { user, passwordHash, passwordVersion } = account;
     return {

@@ -1,7 +1,8 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import type { AuthSuccessCode } from '../../base/errors/codes';
 import { type AuthClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { Outbox } from '../../core/mail/outbox';
 import { DeviceTrust } from '../../core/sessions/device-trust';
 import { Handover } from '../../core/sessions/handover';
@@ -13,6 +14,7 @@ import { ResetFlow, type ResetPasswordInput } from './reset.flow';
 @Injectable()
 export class PasswordActions {
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly resets: ResetFlow,
     private readonly changes: ChangeFlow,
     private readonly devices: DeviceTrust,
@@ -31,11 +33,16 @@ export class PasswordActions {
     return 'password_reset';
   }
 
-  async change(input: ChangePasswordInput, session: Session, exchange: Exchange): Promise<AuthSuccessCode> {
+  /** With `strict`, a bearer client gets a new `token`. */
+  async change(
+    input: ChangePasswordInput,
+    session: Session,
+    exchange: Exchange,
+  ): Promise<{ code: AuthSuccessCode; token?: string }> {
     const keepSessionId = session.id;
     const { deviceToken } = await this.changes.change(session.userId, { ...input, keepSessionId }, clientOf(exchange));
-    await this.handover.replaceToken(exchange, session);
+    const token = await this.handover.replaceToken(exchange, session, this.config.strict);
     this.devices.remember(exchange, deviceToken);
-    return 'password_changed';
+    return { code: 'password_changed', token };
   }
 }

@@ -4,11 +4,12 @@ import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-c
 import type { Exchange } from '../../base/http/exchange';
 import { CurrentSession } from '../../core/sessions/session.decorators';
 import { Session } from '../../core/sessions/session.entity';
-import { BodyDto, CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
+import { BodyDto, CheckedBody, CurrentExchange, PasswordPrompt } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { NEW_PASSWORD_ERRORS } from '../../web/api/error-lists';
 import { Replies, type Reply } from '../../web/api/replies';
 import { EmailDto, KeyDto } from '../../web/api/shared.dto';
+import { type Properties, STRING } from '../../web/openapi/schemas';
 import { PasswordActions } from './password.actions';
 
 class ResetPasswordDto extends KeyDto {
@@ -17,7 +18,7 @@ class ResetPasswordDto extends KeyDto {
 }
 
 class ChangePasswordDto extends BodyDto {
-  @IsString() currentPassword!: string;
+  @PasswordPrompt() currentPassword!: string;
   @IsString() newPassword!: string;
   @IsOptional() @IsString() repeatPassword?: string;
 }
@@ -43,7 +44,7 @@ export class PasswordController {
 
   @Endpoint('reset-password', {
     summary: 'Set a new password with the mailed key',
-    access: 'public',
+    access: 'optional',
     blocking: true,
     replies: ['password_reset'],
     errors: ['resetkey_incorrect', 'resetkey_expired', 'newpassword_match', ...NEW_PASSWORD_ERRORS],
@@ -58,15 +59,21 @@ export class PasswordController {
   @Endpoint('change-password', {
     summary: 'Change the password',
     access: 'session',
+    sensitive: true,
     blocking: true,
     replies: ['password_changed'],
+    sometimes: ({ strict, session }): Properties =>
+      strict && session.bearer
+        ? { token: { ...STRING, description: 'For a bearer client, in place of its old one.' } }
+        : {},
     errors: ['password_incorrect', 'newpassword_match', ...NEW_PASSWORD_ERRORS],
   })
   async changePassword(
     @CheckedBody(ChangePasswordDto) body: ChangePasswordDto,
     @CurrentSession() session: Session,
     @CurrentExchange() exchange: Exchange,
-  ): Promise<Reply> {
-    return this.replies.of(await this.actions.change(body, session, exchange), clientOf(exchange));
+  ): Promise<Reply & { token?: string }> {
+    const { code, token } = await this.actions.change(body, session, exchange);
+    return { ...this.replies.of(code, clientOf(exchange)), ...(token && { token }) };
   }
 }

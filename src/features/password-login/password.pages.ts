@@ -25,7 +25,7 @@ const RESET: PageSpec = {
   name: 'reset-password',
   title: 'mail_reset_action',
   route: 'reset-password',
-  access: 'public',
+  access: 'optional',
   form: (visit, error) =>
     withKey(visit, error, RESET_KEY, {
       fields: newPasswordFields(visit, 'page_new_password'),
@@ -39,7 +39,9 @@ const CHANGE: PageSpec = {
   title: 'page_change_password',
   route: 'change-password',
   access: 'session',
+  prompt: 'sensitive',
   form: (visit) => ({
+    title: visit.active()?.hasPassword === false ? 'page_set_password' : undefined,
     lead: passwordOwner(visit),
     fields: [
       ...passwordPrompt(visit, 'currentPassword'),
@@ -92,6 +94,7 @@ export class PasswordPages {
       newPassword: visit.field('newPassword'),
       repeatPassword: visit.values.get('repeatPassword'),
     };
-    return this.pages.finish(visit, 'account', await this.actions.change(input, session, visit));
+    const { code } = await this.actions.change(input, session, visit);
+    return this.pages.finish(visit, 'account', code);
   }
 }

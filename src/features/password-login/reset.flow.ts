@@ -57,8 +57,9 @@ export class ResetFlow {
     const hash = await this.hashOfNew(input, await key.owner(), client);
     return key.redeem(async (tx, account) => {
       const { user } = account;
+      await this.mailbox.claim(tx, user, client);
       const set = await this.newPassword.replace(tx, account, hash, client);
-      await this.mailbox.accept(tx, account, client);
+      await this.mailbox.record(tx, user, client);
       await this.limits.clear(tx, [this.limits.login(user.email), this.limits.currentPassword(user.id)]);
       await this.events.emit(tx, 'password.reset', { user }, client);
       return set;

@@ -60,6 +60,7 @@ export class AccountController extends EmailChangeRoutes {
   @Endpoint('delete-account', {
     summary: 'Delete the account',
     access: 'session',
+    sensitive: true,
     blocking: true,
     replies: ['account_deleted'],
     errors: ['password_incorrect', 'deletion_refused'],

@@ -17,7 +17,7 @@ export class DeletionFlow {
   ) {}
 
   async deleteOwn(userId: unknown, password: unknown, client: AuthClient): Promise<void> {
-    const checked = await this.reauthentication.check(userId, password, client);
+    const checked = await this.reauthentication.check(userId, { password, sensitive: true }, client);
     await this.events.ask('delete', { user: checked.user }, client);
     await this.reauthentication.change(checked, (tx, { user }) => this.remove(tx, user, false, client));
   }
@@ -27,8 +27,9 @@ export class DeletionFlow {
   }
 
   private async remove(tx: Transaction, user: User, forced: boolean, client: AuthClient): Promise<void> {
+    // First, so that a handler within it can remove the host's rows that point at the user.
+    await this.events.emit(tx, 'account.deleted', { user, forced }, client);
     await this.users.delete(tx, user);
     await this.limits.clear(tx, [this.limits.login(user.email)]);
-    await this.events.emit(tx, 'account.deleted', { user, forced }, client);
   }
 }

@@ -1,4 +1,5 @@
 import { Injectable } from '@nestjs/common';
+import type { Transaction } from '../../base/database/db';
 import type { AuthClient } from '../../base/http/auth-client';
 import { refuseUnknown, storableObject } from '../../base/validation/arguments';
 import { AuthEvents } from '../../core/events/auth-events';
@@ -25,20 +26,32 @@ export class ProfileFlow {
   async update(userId: unknown, input: UpdateUserInput, client: AuthClient): Promise<User> {
     refuseUnknown(input, UPDATE_FIELDS);
     const seen = (await this.users.get(userId)).user;
-    const { email, language, profile, metadata } = await this.fields.forChange(input, seen);
+    const { email, emailVerified, language, profile, metadata } = await this.fields.forChange(input, seen);
     // Merged under the lock, so that parallel updates of different fields both stay.
     return this.users.change(seen.id, async (tx, { user }) => {
+      if (email && email !== user.email) await this.moveTo(tx, user, { email, emailVerified }, client);
       const changes: UserChanges = {
+        ...(emailVerified !== undefined && emailVerified !== user.emailVerified && { emailVerified }),
         ...(language && { language }),
         ...(profile && { profile: storableObject({ ...user.profile, ...profile }, 'profile') }),
         ...(metadata && { metadata: storableObject({ ...user.metadata, ...metadata }, 'metadata') }),
       };
       const fields = Object.keys(changes);
-      if (email && email !== user.email) await this.newAddress.apply(tx, user, email, client);
       if (fields.length === 0) return user;
       await this.users.update(tx, user, changes);
       await this.events.emit(tx, 'account.updated', { user, fields }, client);
       return user;
     });
+  }
+
+  /** A proof of the old mailbox says nothing of the new one, but an account that has never had a proof still has none. */
+  private moveTo(
+    tx: Transaction,
+    user: User,
+    to: { email: string; emailVerified?: boolean | null },
+    client: AuthClient,
+  ) {
+    const { email, emailVerified = user.emailVerified === false ? false : null } = to;
+    return this.newAddress.apply(tx, user, { email, emailVerified }, client);
   }
 }

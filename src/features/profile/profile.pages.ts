@@ -14,6 +14,7 @@ const DELETE: PageSpec = {
   title: 'page_delete_account',
   route: 'delete-account',
   access: 'session',
+  prompt: 'sensitive',
   form: (visit) => ({
     intro: 'page_delete_account_intro',
     lead: passwordOwner(visit),

@@ -50,6 +50,6 @@ export class Applicants {
     const password = await this.newPassword.check({ ...input, email, field: 'password' }, client);
     await this.events.ask('register', { email, profile }, client);
     const language = this.messages.match(client.language) ?? null;
-    return { typedEmail: input.email, fields: { email, profile, metadata, language }, password };
+    return { typedEmail: input.email, fields: { email, emailVerified: false, profile, metadata, language }, password };
   }
 }

@@ -20,5 +20,9 @@ export const registration: Feature = {
   controllers: [RegistrationController],
   pageControllers: [RegistrationPages],
   isOn: (config, route) => route !== 'register' || config.registration.enabled,
-  loginLinks: (_, error) => (error?.code === 'account_inactive' ? ['resend-activation', 'register'] : ['register']),
+  loginLinks({ config }, error) {
+    // With `strict`, any refused password may be a pending account's.
+    const maybePending = config.strict ? 'email_password_incorrect' : 'account_inactive';
+    return error?.code === maybePending ? ['resend-activation', 'register'] : ['register'];
+  },
 };

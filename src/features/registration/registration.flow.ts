@@ -32,9 +32,9 @@ export class RegistrationFlow {
 
   async activate(key: unknown, client: AuthClient): Promise<User> {
     const found = await this.keyMail.find(key, ACTIVATION_KEY, client);
-    return found.redeem(async (tx, account) => {
-      await this.mailbox.accept(tx, account, client);
-      return account.user;
+    return found.redeem(async (tx, { user }) => {
+      await this.mailbox.record(tx, user, client);
+      return user;
     });
   }
 

@@ -53,13 +53,14 @@ export class CodeCheck {
     if (!(await this.factors.useAppCode(tx, user.id, code))) throw wrongCode();
   }
 
-  /** A code from the app, or a recovery code. */
-  async useAny(tx: Transaction, user: User, code: unknown, client: AuthClient): Promise<void> {
+  /** A code from the app, or a recovery code. Answers which it was. */
+  async useAny(tx: Transaction, user: User, code: unknown, client: AuthClient): Promise<'totp' | 'recovery-code'> {
     if (!user.twoFactorEnabled) throw new AuthError('two_factor_not_enabled');
-    if (await this.factors.useAppCode(tx, user.id, code)) return;
+    if (await this.factors.useAppCode(tx, user.id, code)) return 'totp';
     if (!(await this.factors.useRecoveryCode(tx, user.id, code))) throw wrongCode();
     const remaining = await this.factors.countRecoveryCodes(tx, user.id);
     await this.outbox.add(tx, 'recovery-code-used', user, { params: { remaining: String(remaining) } });
     await this.events.emit(tx, 'two-factor.recovery-code-used', { user, remaining }, client);
+    return 'recovery-code';
   }
 }

@@ -1,10 +1,11 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { MoreThan } from 'typeorm';
 import { Keyring } from '../../base/crypto/keyring';
 import { hashToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
 import type { Db, Transaction } from '../../base/database/db';
 import { unavailable } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { RecoveryCode } from './recovery-code.entity';
 import { SecondFactor } from './second-factor.entity';
 import { stepOf } from './totp';
@@ -31,6 +32,7 @@ export async function sampleSecrets({ manager }: Db, keyring: Keyring, take: num
 @Injectable()
 export class FactorStore {
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly database: Database,
     private readonly keyring: Keyring,
   ) {}
@@ -55,7 +57,7 @@ export class FactorStore {
   async useAppCode(tx: Transaction, userId: number, typed: unknown): Promise<boolean> {
     const code = cleanCode(typed);
     const factor = code.length === 6 ? await this.secretOf(tx, userId) : undefined;
-    const step = factor && stepOf(factor.secret, code);
+    const step = factor && stepOf(factor.secret, code, Date.now(), this.config.strict ? 0 : 1);
     if (!factor || step === undefined || step <= factor.lastStep) return false;
     // Sealed anew, which moves it to the current site key.
     const sealedSecret = this.keyring.seal(purposeFor(userId), factor.secret);

@@ -26,9 +26,9 @@ export function enrolmentOf(secret: string, email: string, { twoFactor, site }: 
   return { secret, uri, qr: `data:image/svg+xml;base64,${Buffer.from(svg).toString('base64')}` };
 }
 
-/** The time step that a code belongs to, allowing one step either way for a clock that is off. */
-export function stepOf(secret: string, code: string, now = Date.now()): number | undefined {
+/** The time step that a code belongs to, allowing `window` steps either way for a clock that is off. */
+export function stepOf(secret: string, code: string, now = Date.now(), window = 1): number | undefined {
   if (!/^\d{6}$/.test(code)) return undefined;
-  const delta = new (otpauth().TOTP)({ secret }).validate({ token: code, timestamp: now, window: 1 });
+  const delta = new (otpauth().TOTP)({ secret }).validate({ token: code, timestamp: now, window });
   return delta === null ? undefined : Math.floor(now / PERIOD_MS) + delta;
 }

@@ -1,12 +1,12 @@
 import { IsOptional, IsString } from 'class-validator';
-import { BodyDto } from '../../web/api/body.decorator';
+import { BodyDto, PasswordPrompt } from '../../web/api/body.decorator';
 
 export class CodeDto extends BodyDto {
   @IsString() code!: string;
 }
 
 export class BothFactorsDto extends CodeDto {
-  @IsString() password!: string;
+  @PasswordPrompt() password!: string;
 }
 
 export class ChallengeDto extends CodeDto {

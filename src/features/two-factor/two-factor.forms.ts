@@ -59,6 +59,7 @@ export const SETUP_PAGE: PageSpec = {
   title: 'page_two_factor_setup',
   route: 'two-factor/setup',
   access: 'held',
+  prompt: 'password',
   form: (visit) => ({
     intro: visit.config.twoFactor.required ? 'two_factor_setup_required' : 'page_two_factor_intro',
     lead: passwordOwner(visit),
@@ -91,6 +92,7 @@ export const DISABLE_PAGE: PageSpec = {
   title: 'page_two_factor_disable',
   route: 'two-factor/disable',
   access: 'session',
+  prompt: 'password',
   form: (visit) => ({ ...bothFactors(visit), danger: true }),
 };
 
@@ -99,5 +101,6 @@ export const RENEW_PAGE: PageSpec = {
   title: 'page_recovery_codes_renew',
   route: 'two-factor/recovery-codes',
   access: 'session',
+  prompt: 'password',
   form: bothFactors,
 };

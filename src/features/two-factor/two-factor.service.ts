@@ -15,7 +15,8 @@ import { FactorStore } from './factor.store';
 import { type Enrolment, enrolmentOf, newSecret } from './totp';
 
 export interface BothFactors {
-  password: string;
+  /** An account that has none needs a fresh session in its place. */
+  password?: string;
   /** From the app, or a recovery code. */
   code: string;
 }
@@ -45,9 +46,9 @@ export class TwoFactorService {
   ) {}
 
   /** Makes a secret for the user's app. Nothing changes for them until `enable`. */
-  async setup(userId: Id, password: string, client: AuthClient = {}): Promise<Enrolment> {
+  async setup(userId: Id, password: string | undefined, client: AuthClient = {}): Promise<Enrolment> {
     this.requireFeature();
-    const checked = await this.reauthentication.check(userId, password, client);
+    const checked = await this.reauthentication.check(userId, { password }, client);
     const secret = newSecret();
     await this.reauthentication.change(checked, (tx, { user }) => {
       if (user.twoFactorEnabled) throw new AuthError('two_factor_already_enabled');
@@ -115,7 +116,7 @@ export class TwoFactorService {
     work: (tx: Transaction, user: User) => Promise<T>,
   ): Promise<T> {
     this.requireFeature();
-    const checked = await this.reauthentication.check(userId, password, client);
+    const checked = await this.reauthentication.check(userId, { password }, client);
     return this.codes.guess(checked.user.id, client, () =>
       this.reauthentication.change(checked, async (tx, { user }) => {
         await this.codes.useAny(tx, user, code, client);

@@ -8,6 +8,8 @@ import type { TestApp } from './test-app';
 
 export interface LoginAsOptions {
   remember?: boolean;
+  /** Default `['test']`. With none, the session is never fresh. */
+  methods?: string[];
   /** The address that the session is bound to under `session.bindToIp`. Default `127.0.0.1`. */
   ip?: string;
 }
@@ -29,12 +31,14 @@ function carrierOf({ cookie, session }: AuthConfig): (token: string) => TestLogi
 
 /** Opens a real session with no proof at all. It ends no other session, and causes no event or mail. */
 export async function loginAs(app: TestApp, user: Pick<User, 'id'>, options: LoginAsOptions = {}): Promise<TestLogin> {
-  warnOfMisspelt('loginAs', options, ['remember', 'ip']);
-  const { remember = false, ip = '127.0.0.1' } = options;
+  warnOfMisspelt('loginAs', options, ['remember', 'methods', 'ip']);
+  const { remember = false, methods = ['test'], ip = '127.0.0.1' } = options;
   const headersFor = carrierOf(app.get<AuthConfig>(AUTH_CONFIG));
   const users = app.get(UserStore);
   const { id, status } = (await users.get(user.id)).user;
   if (status !== 'active') throw new Error(`loginAs needs an active user, and user ${id} is ${status}.`);
-  const { token, session } = await users.change(id, (tx) => app.get(SessionStore).create(tx, id, remember, { ip }));
+  const { token, session } = await users.change(id, (tx) =>
+    app.get(SessionStore).create(tx, id, { remember, methods }, { ip }),
+  );
   return { headers: headersFor(token), token, session };
 }

@@ -7,6 +7,7 @@ import { announcesBody, bodyError, mediaTypeOf } from '../../base/http/request-b
 import { isRecord } from '../../base/options/rules';
 import { declaredFields } from '../../base/validation/declared-fields';
 import { fieldProblems, unknownFields } from '../../base/validation/field-problems';
+import { activeSessionOf } from '../../core/sessions/active-session';
 
 /** Any body may carry a captcha's answer. */
 export class BodyDto {
@@ -14,6 +15,16 @@ export class BodyDto {
 }
 
 const BODY = 'gatehouse:body';
+const PROMPT = 'gatehouse:prompt';
+
+/** The field for a logged-in user's password. One who has none may leave it out. */
+export const PasswordPrompt = (): PropertyDecorator => (prototype, field) => {
+  IsString()(prototype, field);
+  Reflect.defineMetadata(PROMPT, field, prototype);
+};
+
+export const promptFieldOf = (type: new () => object): string | undefined =>
+  Reflect.getMetadata(PROMPT, type.prototype as object) as string | undefined;
 
 /** The class of a handler's `@CheckedBody()`. */
 export const bodyClassOf = (prototype: object, method: string): (new () => BodyDto) | undefined =>
@@ -30,7 +41,8 @@ async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpR
   if (isUnread || !isRecord(given) || Buffer.isBuffer(given)) throw refusal();
   const unknown = unknownFields(given, declaredFields(type));
   if (unknown.length > 0) throw refusal(unknown);
-  const dto = Object.assign(new type(), given);
+  const prompt = activeSessionOf(request)?.hasPassword === false && promptFieldOf(type);
+  const dto = Object.assign(new type(), given, prompt && { [prompt]: '' });
   const fields = await fieldProblems(dto);
   if (fields.length > 0) throw new AuthError('request_invalid', { fields });
   return dto;

@@ -13,7 +13,7 @@ import type { AuthErrorCode, AuthSuccessCode } from '../../base/errors/codes';
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { RouteName } from '../../base/options/routes.options';
 import { BlockGuard } from '../../core/blocking/block.guard';
-import { ACCESS, type Access } from '../../core/sessions/session.decorators';
+import { type Access, WithAccess } from '../../core/sessions/access';
 import { SessionGuard } from '../../core/sessions/session.guard';
 import { ApiFilter } from './error-replies';
 import { OwnRoute } from './host-interceptors';
@@ -44,6 +44,8 @@ export interface EndpointSpec {
   /** The fields of every success reply, apart from `code` and `message`; and those of some. */
   always?: ReplyFields;
   sometimes?: ReplyFields;
+  /** With `strict`, its flow asks for a fresh session. */
+  sensitive?: boolean;
   /** It takes a first factor, and so answers as every login does. */
   logsIn?: boolean;
   /** It is of no use unless the client sends its session, although it refuses none. */
@@ -67,7 +69,7 @@ export function Endpoint(name: RouteName, spec: EndpointSpec): MethodDecorator {
     NamedRoute(name),
     OwnRoute(),
     SetMetadata(ENDPOINT, route),
-    SetMetadata(ACCESS, access),
+    WithAccess(access),
     UseGuards(RouteGuard, ...(blocking ? [BlockGuard] : []), ...(access === 'public' ? [] : [SessionGuard])),
     UseFilters(ApiFilter),
   );

@@ -31,7 +31,7 @@ export class LoginReplies {
 
   async ofSession(exchange: Exchange, login: LoggedIn, bearer: boolean): Promise<LoginReply> {
     const { code, user, session, token, deviceToken } = login;
-    if (!bearer) await this.handover.toBrowser(exchange, login);
+    await (bearer ? this.handover.toBearer(exchange, login) : this.handover.toBrowser(exchange, login));
     return {
       ...this.replies.of(code, clientOf(exchange)),
       user: this.profiles.publicView(user),

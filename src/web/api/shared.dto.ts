@@ -1,5 +1,5 @@
 import { IsString } from 'class-validator';
-import { BodyDto } from './body.decorator';
+import { BodyDto, PasswordPrompt } from './body.decorator';
 
 // Bodies check types alone. The flows judge the values, so that a call gets the same answer as a request.
 
@@ -12,5 +12,5 @@ export class KeyDto extends BodyDto {
 }
 
 export class PasswordDto extends BodyDto {
-  @IsString() password!: string;
+  @PasswordPrompt() password!: string;
 }

@@ -3,6 +3,7 @@ import { type AuthErrorCode, ERROR_STATUS } from '../../base/errors/codes';
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { AddsLoginStep } from '../../core/keys/login-challenges';
 import type { AddsHold } from '../../core/sessions/session-lookup';
+import { promptFieldOf } from '../api/body.decorator';
 import type { Route } from '../api/endpoint.decorator';
 import { fieldsOf } from './class-schema';
 import {
@@ -47,7 +48,10 @@ function requestBodyOf(body: Type<object>, { wholeProfile = false }: Route, conf
     properties.profile = profileSchema(config, wholeProfile);
     if (properties.profile.required) required.push('profile');
   }
-  const schema = { title: body.name, ...object(properties, required), additionalProperties: false };
+  const prompt = promptFieldOf(body);
+  if (prompt && properties[prompt]) properties[prompt].description = 'Required, unless the account has no password.';
+  const needed = required.filter((field) => field !== prompt);
+  const schema = { title: body.name, ...object(properties, needed), additionalProperties: false };
   return { required: true, content: { 'application/json': { schema } } };
 }
 
@@ -62,13 +66,16 @@ export function operationOf(route: Route, body: Type<object> | undefined, config
 }
 
 function* errorsOf(route: Route, config: AuthConfig, features: LoginFeatures): Generator<AuthErrorCode> {
-  const { errors = [], method, access, blocking, logsIn } = route;
+  const { errors = [], method, access, blocking, logsIn, sensitive } = route;
+  const needsSession = access !== 'public' && access !== 'optional';
   yield* errors;
   if (logsIn) yield* ['account_inactive', 'account_disabled', 'login_refused', 'bearer_disabled'] as const;
   if (method !== 'GET') yield* ['request_invalid', 'cross_site_request'] as const;
   if (method !== 'GET' && config.throttle) yield 'too_many_requests';
-  if (access === 'session' || access === 'held') yield 'not_logged_in';
-  if (access === 'session') yield* features.flatMap(({ hold }) => (hold?.isOn(config) ? hold.code : []));
+  if (needsSession) yield 'not_logged_in';
+  if (access === 'fresh' || (sensitive && config.strict) || errors.includes('password_incorrect'))
+    yield 'fresh_login_required';
+  if (needsSession && access !== 'held') yield* features.flatMap(({ hold }) => (hold?.isOn(config) ? hold.code : []));
   if (blocking) yield 'user_blocked';
   if (blocking && config.captcha) yield 'user_verify_failed';
   yield 'system_error';

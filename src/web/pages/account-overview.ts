@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { AuthError, type AuthErrorBody } from '../../base/errors/auth.error';
-import type { ActiveSession } from '../../core/sessions/active-session';
+import type { FoundSession } from '../../core/sessions/active-session';
 import { type AccountRow, accountView } from './views/account.view';
 import type { View } from './views/view';
 import type { Visit } from './visit';
@@ -8,7 +8,7 @@ import type { Visit } from './visit';
 /** A feature's rows on the account page. */
 export interface AccountRows {
   /** `error` is why a form in one of the page's panels was refused. */
-  rowsFor(visit: Visit, active: ActiveSession, error?: AuthErrorBody): AccountRow[] | Promise<AccountRow[]>;
+  rowsFor(visit: Visit, active: FoundSession, error?: AuthErrorBody): AccountRow[] | Promise<AccountRow[]>;
 }
 
 export const ROW_SOURCES = Symbol('AccountRows');

@@ -17,10 +17,17 @@ export class LoginRedirect {
   /** If logging in, or what a held session must do, would cure the error, sends the browser there and answers true. */
   answers(error: unknown, visit: Visit): boolean {
     if (!(error instanceof AuthError)) return false;
-    const page = error.code === 'not_logged_in' ? 'login' : visit.catalog.askedFor(error.code);
+    const isStale = error.code === 'fresh_login_required';
+    const page = isStale || error.code === 'not_logged_in' ? 'login' : visit.catalog.askedFor(error.code);
     if (!page || !visit.isOn(page)) return false;
-    this.pages.redirect(visit, visit.path(page, { next: visit.submitted ? visit.next : this.addressOf(visit) }));
+    const next = visit.submitted ? this.afterForm(visit, isStale) : this.addressOf(visit);
+    this.pages.redirect(visit, visit.path(page, { next, confirm: isStale ? '1' : undefined }));
     return true;
+  }
+
+  /** A user who was only asked to confirm comes back to the form. It is not sent again for them. */
+  private afterForm({ page, next, path }: Visit, isStale: boolean): string | undefined {
+    return isStale && page ? path(page.name, { next }) : next;
   }
 
   /** The request's address as the browser sees it: a proxy may have taken the path of `site.url` off it. */
@@ -37,6 +44,7 @@ const opensPage = ({ request }: Exchange) =>
 
 /**
  * Beside `SessionGuard` on a page of yours, it sends a logged-out browser to the login page, which sends it back.
+ * Beside `@FreshSession()`, it does the same for one whose login is too old.
  * Requests that do not open a page get the usual JSON error.
  */
 @Catch(AuthError)

@@ -1,7 +1,7 @@
 import type { AuthErrorBody } from '../../base/errors/auth.error';
 import type { PageName } from '../../base/options/pages.options';
 import type { RouteName } from '../../base/options/routes.options';
-import type { Access } from '../../core/sessions/session.decorators';
+import type { Access } from '../../core/sessions/access';
 import type { Form } from './views/view';
 import type { Visit } from './visit';
 
@@ -15,6 +15,8 @@ export interface PageSpec {
   access: Access;
   /** Every page has one but the account page, which has rows. */
   form?: (visit: Visit, error?: AuthErrorBody) => Form;
+  /** As in a `Prompt`: its form has a `passwordPrompt`, which may be `sensitive`. */
+  prompt?: 'password' | 'sensitive';
   /** Its route is never blocked, so it shows no captcha. */
   unblocked?: boolean;
 }

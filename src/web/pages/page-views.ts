@@ -1,13 +1,21 @@
 import { Injectable } from '@nestjs/common';
-import { type AuthErrorBody, hasCode } from '../../base/errors/auth.error';
+import { AuthError, type AuthErrorBody, hasCode } from '../../base/errors/auth.error';
 import { BlockService } from '../../core/blocking/block.service';
 import { CaptchaService } from '../../core/captcha/captcha.service';
+import { isFresh } from '../../core/sessions/session-lifetime';
 import { AccountOverview } from './account-overview';
 import type { PageSpec } from './page-spec';
 import { captchaWidget } from './views/captcha-widget';
 import { formView } from './views/form.view';
 import type { View } from './views/view';
 import type { Visit } from './visit';
+
+/** Whether the page's form would be refused until the user has logged in again. They should not fill it in first. */
+function wantsNewLogin({ prompt }: PageSpec, { active, config }: Visit): boolean {
+  const found = active();
+  if (!prompt || !found || isFresh(found.session, config)) return false;
+  return !found.hasPassword || (prompt === 'sensitive' && config.strict);
+}
 
 /** Loads what a page shows. */
 @Injectable()
@@ -20,6 +28,7 @@ export class PageViews {
 
   async of(page: PageSpec, visit: Visit, error?: AuthErrorBody): Promise<View> {
     if (!page.form) return this.overview.view(visit, error);
+    if (!error && wantsNewLogin(page, visit)) throw new AuthError('fresh_login_required');
     const info = !page.unblocked && (await this.needsCaptcha(visit, error)) ? await this.captcha.describe() : null;
     return formView(page, page.form(visit, error), visit, error, info ? captchaWidget(info, visit) : undefined);
   }

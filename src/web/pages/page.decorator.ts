@@ -16,7 +16,7 @@ import {
 import { httpExchangeOf } from '../../base/http/exchange';
 import { parseBody } from '../../base/http/request-body';
 import type { RouteName } from '../../base/options/routes.options';
-import { ACCESS } from '../../core/sessions/session.decorators';
+import { WithAccess } from '../../core/sessions/access';
 import { SessionGuard } from '../../core/sessions/session.guard';
 import { OwnRoute } from '../api/host-interceptors';
 import { NamedRoute } from '../api/route-name';
@@ -64,7 +64,7 @@ function handler(handled: PageHandler, method: MethodDecorator, route = handled.
     OwnRoute(),
     ...(route ? [NamedRoute(route)] : []),
     SetMetadata(PAGE_HANDLER, handled),
-    SetMetadata(ACCESS, handled.page.access),
+    WithAccess(handled.page.access),
     // The session comes before the throttle, since a refused form is shown again with its user's details.
     UseGuards(VisitGuard, SessionGuard, RouteGuard),
   );

@@ -8,7 +8,7 @@ import type { PageName } from '../../base/options/pages.options';
 import type { RouteName } from '../../base/options/routes.options';
 import { isRecord } from '../../base/options/rules';
 import { MessageService } from '../../core/messages/message.service';
-import { type ActiveSession, activeSessionOf } from '../../core/sessions/active-session';
+import { type FoundSession, activeSessionOf } from '../../core/sessions/active-session';
 import { RouteCatalog } from '../api/route-catalog';
 import { PageCatalog } from './page-catalog';
 import { type PageSpec, pathOf } from './page-spec';
@@ -30,7 +30,7 @@ export interface Visit extends Exchange {
   /** A field's value; empty if it was not sent. */
   field: (name: string) => string;
   /** The session that the guard found. */
-  active: () => ActiveSession | undefined;
+  active: () => FoundSession | undefined;
   text: (code: string, params?: MessageParams) => string;
   path: (page: string, query?: Record<string, string | undefined>) => string;
   time: (time: Date) => string;
@@ -81,7 +81,10 @@ export class Visits {
       ...exchange,
       config,
       catalog,
-      client: clientOf(exchange),
+      // Not a value, since the guard finds the session later.
+      get client() {
+        return clientOf(exchange);
+      },
       language,
       submitted,
       values,

@@ -25,7 +25,7 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
   }
   if (fates.get('address') === 'synced') {
     user.email = theirs.email;
-    await batch.updateUser(user.id, { email: user.email });
+    await batch.updateUser(user.id, { email: user.email, email_verified: null });
     await end(batch, user, 'keys');
     const moved = [entryOf.moved(user.id)];
     if ((await batch.recorded(moved)).size === 0) await batch.record(moved);

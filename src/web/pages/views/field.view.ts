@@ -61,6 +61,7 @@ function control({ text }: Visit, field: Field, common: Attributes): Html {
       type,
       ...common,
       value: type === 'password' || value === '' ? undefined : value,
+      readonly: field.readonly,
       step: type === 'number' && 'any',
       dir: type !== 'password' && (exact || type === 'tel') && 'ltr',
       ...(exact && { autocapitalize: 'none', autocorrect: 'off', spellcheck: 'false' }),

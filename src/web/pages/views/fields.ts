@@ -28,10 +28,9 @@ export const emailField = (visit: Visit, label = 'page_email', autocomplete = 'u
 export const passwordField = (visit: Visit, label: string, name = 'password'): Field =>
   inputField(visit, name, label, 'password', { autocomplete: 'current-password' });
 
-/** Asks a logged-in user for their password. */
-export const passwordPrompt = (visit: Visit, name = 'password'): Field[] => [
-  passwordField(visit, 'page_current_password', name),
-];
+/** Asks a logged-in user for their password, if they have one. */
+export const passwordPrompt = (visit: Visit, name = 'password'): Field[] =>
+  visit.active()?.hasPassword === false ? [] : [passwordField(visit, 'page_current_password', name)];
 
 export const newPasswordFields = (visit: Visit, label: string, name = 'password'): Field[] => [
   inputField(visit, name, label, 'password', { autocomplete: 'new-password', meter: true }),

@@ -1,4 +1,5 @@
 import type { AuthErrorBody } from '../../../base/errors/auth.error';
+import type { AuthErrorCode } from '../../../base/errors/codes';
 import { type Html, html } from '../../../base/html/html';
 import { phrase } from '../../../core/messages/phrase';
 import type { PageSpec } from '../page-spec';
@@ -7,6 +8,9 @@ import type { Visit } from '../visit';
 import { fieldView } from './field.view';
 import { hiddenFields } from './parts';
 import type { Field, Form, View, Widget } from './view';
+
+/** After these, sending any form again cannot succeed. */
+const DEAD_ENDS: AuthErrorCode[] = ['function_disabled', 'fresh_login_required'];
 
 const messagesFor = ({ name }: Field, error?: AuthErrorBody) =>
   (error?.errors ?? []).filter(({ field }) => field === name).map(({ message }) => message);
@@ -49,13 +53,13 @@ export function formView(page: PageSpec, form: Form, visit: Visit, error?: AuthE
   const { name } = page;
   const { title = page.title, submit = title, deadEnds = [] } = form;
   const view = { name, title: visit.text(title), error, alert: alertOf(visit, form.fields, error) };
-  if (error && ['function_disabled', ...deadEnds].includes(error.code)) return { ...view, body: html`${form.footer}` };
+  if (error && [...DEAD_ENDS, ...deadEnds].includes(error.code)) return { ...view, body: html`${form.footer}` };
   const intro =
     form.intro &&
     html`<p class="gh-intro">${phrase(visit.text(form.intro), { site: visit.config.site.name }).html}</p>`;
   return {
     ...view,
-    body: html`${intro} ${formMarkup(visit, name, { ...form, submit }, error, widget)} ${form.footer}`,
+    body: html`${intro} ${submit && formMarkup(visit, name, { ...form, submit }, error, widget)} ${form.footer}`,
     form: {
       action: visit.path(name),
       values: Object.fromEntries(

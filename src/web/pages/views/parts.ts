@@ -1,5 +1,5 @@
 import type { AuthErrorBody } from '../../../base/errors/auth.error';
-import { type Html, html } from '../../../base/html/html';
+import { type Html, type HtmlValue, html } from '../../../base/html/html';
 import type { PageName } from '../../../base/options/pages.options';
 import type { Visit } from '../visit';
 
@@ -20,13 +20,17 @@ export function hiddenFields(values: Record<string, string | undefined> = {}): H
 export const linkButton = (href: string, label: string): Html =>
   html`<a class="gh-button gh-quiet" href="${href}">${label}</a>`;
 
-/** What the features put under the login form. */
-export function loginChoices(visit: Visit, error?: AuthErrorBody): Html {
-  const { features } = visit.catalog;
-  const buttons = html`${features.map((feature) => feature.loginButtons?.(visit))}`;
-  const linked = features.flatMap((feature) => feature.loginLinks?.(visit, error) ?? []);
-  return html`${String(buttons) && html`<div class="gh-form gh-choices">${buttons}</div>`} ${links(visit, linked)}`;
+/** The features' ways to log in, for under the login form. */
+export function loginButtons(visit: Visit): HtmlValue {
+  const buttons = html`${visit.catalog.features.map((feature) => feature.loginButtons?.(visit))}`;
+  return String(buttons) && html`<div class="gh-form gh-choices">${buttons}</div>`;
 }
+
+export const loginLinks = (visit: Visit, error?: AuthErrorBody): Html =>
+  links(
+    visit,
+    visit.catalog.features.flatMap((feature) => feature.loginLinks?.(visit, error) ?? []),
+  );
 
 /** A form that is one button. */
 export function buttonForm(visit: Visit, path: string, label: string): Html {

@@ -41,6 +41,7 @@ export interface Field {
   /** Letters and digits to be typed exactly, such as a key. */
   literal?: boolean;
   meter?: boolean;
+  readonly?: boolean;
 }
 
 /** Its texts are the codes of messages. */
@@ -52,8 +53,8 @@ export interface Form {
   lead?: Html;
   hidden?: Record<string, string | undefined>;
   fields: Field[];
-  /** Default: the title. */
-  submit?: string;
+  /** Default: the title. With `false` there is nothing to send, and the footer has the ways on. */
+  submit?: string | false;
   danger?: boolean;
   footer?: Html;
   /** The errors after which sending it again cannot succeed. */

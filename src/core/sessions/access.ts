@@ -1,0 +1,19 @@
+import type { ExecutionContext } from '@nestjs/common';
+
+const ACCESS = 'gatehouse:access';
+
+/** `held` also lets in a session that a `SessionHold` keeps out of all else. */
+export type Access = 'public' | 'optional' | 'held' | 'session' | 'fresh';
+
+/** Where two stand on one class or method, `fresh` wins in either order. */
+export const WithAccess =
+  (access: Access): ClassDecorator & MethodDecorator =>
+  (target: object, _?: string | symbol, descriptor?: PropertyDescriptor) => {
+    const holder = (descriptor?.value ?? target) as object;
+    if (Reflect.getOwnMetadata(ACCESS, holder) !== 'fresh') Reflect.defineMetadata(ACCESS, access, holder);
+  };
+
+export const accessOf = (context: ExecutionContext): Access =>
+  (Reflect.getMetadata(ACCESS, context.getHandler()) ??
+    Reflect.getMetadata(ACCESS, context.getClass()) ??
+    'session') as Access;
