@@ -17,7 +17,7 @@ class Profile {
 const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 
 /** Goes through every page, in any language, and calls `look` at each. */
-async function tour({ page, mails, login, tryLogin }, look) {
+async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look) {
   async function send(fields) {
     for (const [name, value] of Object.entries(fields)) await page.locator(`[name="${name}"]`).fill(value);
     await Promise.all([page.waitForEvent('load'), page.locator('.gh-form > button').click()]);
@@ -47,11 +47,20 @@ async function tour({ page, mails, login, tryLogin }, look) {
   await send({ email: EMAIL, password: PASSWORD });
   await tryLogin({ password: 'wrong' }, '2001:db8:85a3:8d3:1319:8a2e:370:7348');
   await login();
-  await open('', 'change-password', 'change-email', 'delete-account', 'two-factor/setup');
+  await accounts.update(1, { profile: { name: 'Ada Lovelace', team: 'red' } });
+  await open('');
+  for (const row of await page.locator('summary').all()) await row.click();
+  await look('account-open');
+  await dataSource.query('UPDATE auth_sessions SET methods = NULL');
+  await page.goto('/account/login?confirm=1');
+  await look('confirm');
+  await open('change-password', 'change-email', 'delete-account', 'two-factor/setup');
   await send({ password: PASSWORD });
   await look('two-factor-enable');
   await send({ code: appCode(await page.locator('code').innerText()) });
   await look('new-recovery-codes');
+  await page.goto('/account');
+  await look('account-two-factor');
   await open('two-factor/disable', 'two-factor/recovery-codes', 'logout');
   await send({});
   await send({ email: EMAIL, password: PASSWORD });

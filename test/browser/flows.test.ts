@@ -1,8 +1,13 @@
+import { IsOptional, MaxLength } from 'class-validator';
 import { describe, expect, it } from 'vitest';
 import { html } from '../../src';
 import { EMAIL, NEW_PASSWORD, PASSWORD } from '../support/app';
 import { ELSEWHERE, appCode } from '../web/pages/support';
 import { PATIENCE, otherSite, startSite } from './support';
+
+class Profile {
+  @IsOptional() @MaxLength(10) name?: string;
+}
 
 describe.each([
   ['with JavaScript', true],
@@ -33,16 +38,52 @@ describe.each([
     await logIn(NEW_PASSWORD, email);
 
     const passwords = { 'Current password': NEW_PASSWORD, 'New password': PASSWORD, 'Repeat the password': PASSWORD };
+    await follow('Change password');
     await submit('Change password', passwords);
     expect(await notice()).toBe('Your password has been changed.');
+    await follow('Change email address');
     await submit('Change email address', { 'New email address': EMAIL, 'Current password': PASSWORD });
     await openMail('confirm-email');
     await submit('Confirm address');
     await submit('Log out');
     await logIn();
+    await follow('Delete account');
     await submit('Delete account', { 'Current password': PASSWORD });
     expect(await notice()).toBe('Your account has been deleted.');
     expect([...referrers]).toEqual([`${origin}/`]);
+  });
+
+  it('a user opens rows of the account page, and confirms a stale session to end another', async () => {
+    const site = await startSite(
+      { strict: true, profile: Profile, session: { concurrent: true } },
+      { javaScriptEnabled },
+    );
+    const { page, submit, logIn, heading, notice } = site;
+    await site.createUser();
+    const phone = await site.login();
+    await page.goto('/account');
+    await logIn();
+    expect(await page.locator('input:visible').count()).toBe(0);
+    await page.getByText('Edit').click();
+    await submit('Save', { 'Name optional': 'Augusta Ada King' });
+    expect([await page.getByText('This value is too long.').isVisible(), await heading()]).toEqual([
+      true,
+      'Your account',
+    ]);
+    await submit('Save', { 'Name optional': 'Ada' });
+    expect(await page.locator('summary').first().innerText()).toContain('Ada');
+
+    async function endPhone() {
+      await page.locator('summary', { hasText: 'Logged-in devices' }).press('Enter');
+      await Promise.all([page.waitForEvent('load'), page.getByRole('listitem').getByRole('button').click()]);
+    }
+    await site.dataSource.query('UPDATE auth_sessions SET created_at = created_at - 600000');
+    await endPhone();
+    expect(await heading()).toBe("Confirm it's you");
+    await submit('Continue', { Password: PASSWORD });
+    await endPhone();
+    expect([await notice(), (await phone.get('me')).status]).toEqual(['That device has been logged out.', 401]);
+    expect(await page.getByText('This device').isVisible()).toBe(true);
   });
 
   it('a user who must enrol does so, and then logs in with a recovery code', async () => {

@@ -1,6 +1,6 @@
 // Installs the package into apps outside the checkout, as its users do, and runs the main job in each.
 import { execFileSync } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readdirSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { after, test } from 'node:test';
@@ -8,11 +8,18 @@ import { pathToFileURL } from 'node:url';
 import { BUNDLERS, bundleWithEsbuild, bundleWithNest, runBundle } from './bundle.mjs';
 import { ROOT, buildHost, run, runMainJob } from './host.mjs';
 import { followReadme } from './readme.mjs';
+import { buildWithout } from './removal.mjs';
 
 const scratch = mkdtempSync(join(tmpdir(), 'gatehouse-packaging-'));
 after(() => rmSync(scratch, { recursive: true, force: true }));
 
 test("the README's curl lines work against the example app", followReadme);
+
+// The command and the testing helpers use AccountService, which fronts these.
+const BEHIND_ACCOUNT_SERVICE = ['management', 'registration', 'password-login', 'email-change', 'profile'];
+for (const folder of readdirSync(join(ROOT, 'src/features'))) {
+  if (!BEHIND_ACCOUNT_SERVICE.includes(folder)) test(`the source builds without ${folder}`, () => buildWithout(folder));
+}
 
 let tarball;
 function packed() {

@@ -11,6 +11,7 @@ import { startInstance } from './instance.mjs';
 import { auditTrail, deletion, hashes, invisibleCharacters, users } from './stories/accounts.mjs';
 import { phpauthImport, userOfTheCommand } from './stories/command.mjs';
 import { cooldowns, mailInProgress, pendingKeys, unsentMail } from './stories/keys.mjs';
+import { unknownProofs } from './stories/proofs.mjs';
 import { blockedAccountsAndDeviceMarks, blockedAddresses, sessions } from './stories/sessions.mjs';
 import { twoFactor } from './stories/two-factor.mjs';
 
@@ -35,7 +36,7 @@ async function upgrade(t, release, site) {
   const tell = (when, story, maker, taker) => t.test(`${when}: ${story.name}`, async () => (await story(maker))(taker));
 
   const first = await startInstance(release, site);
-  const onlyHere = release.manifest.version === '0.1.0' ? [invisibleCharacters] : [];
+  const onlyHere = release.manifest.version === '0.1.0' ? [invisibleCharacters, unknownProofs] : [];
   const checks = [];
   // unsentMail stops the mail, so it comes late. twoFactor's codes run out, so it comes last and is checked first.
   for (const story of [phpauthImport, ...STORIES, ...onlyHere, unsentMail, twoFactor]) {

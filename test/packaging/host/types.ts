@@ -1,0 +1,24 @@
+// Compiled and never run: each line must pass, or fail, in a host's own compiler.
+import { type AccountService, AuthError, type AuthEvents, type AuthOptions, User } from 'nestjs-gatehouse';
+import type { Repository, EntityManager } from 'typeorm';
+
+class Profile {
+  city?: string;
+}
+
+export async function types(accounts: AccountService, events: AuthEvents, manager: EntityManager, user: User<Profile>) {
+  const found = await accounts.findById<Profile>(1);
+  const cities: (string | undefined)[] = [user.profile.city, found?.profile.city, accounts.toPublic(user).profile.city];
+  // @ts-expect-error The profile has no such field.
+  void user.profile.town;
+
+  const users: Repository<User> = manager.getRepository(User);
+  void (await manager.findOneByOrFail(User, { id: 1 })).profile.anything;
+
+  // The names that features declare reach the host.
+  const options: AuthOptions = { twoFactor: { required: true }, routes: { disable: ['two-factor/disable'] } };
+  events.within('two-factor.recovery-code-used', ({ remaining }, manager) => manager.query('', [remaining.toFixed()]));
+  // @ts-expect-error There is no such code.
+  void new AuthError('two_factor_wrong');
+  return [cities, users, options, new AuthError('two_factor_incorrect')];
+}
