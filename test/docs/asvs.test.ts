@@ -40,7 +40,7 @@ describe('the ASVS table', () => {
 
   it('backs each requirement that is met with a test, or for documentation with a section that exists', () => {
     const anchors = [...security.matchAll(/^#+ (.+)/gm)].map(([, title]) => title.toLowerCase().replaceAll(' ', '-'));
-    for (const { id, evidence } of rows.filter(({ status }) => status === 'Met')) {
+    for (const { id, evidence } of rows.filter(({ status }) => status.startsWith('Met'))) {
       if (/^\d\.1\./.test(id)) expect(anchors, id).toContain(/security\.md#([\w-]+)/.exec(evidence)?.[1]);
       else expect(evidence, id).toContain('`test/');
     }

@@ -30,6 +30,11 @@ describe('the docs', () => {
     expect(missingFrom(read('docs/mail.md'), MAILS.kinds)).toEqual([]);
   });
 
+  it('show the handlers within events that the tests run', () => {
+    const [, code] = read('test/support/wallets.ts').split(/(?=@Entity)/);
+    expect(read('docs/recipes.md')).toContain(code);
+  });
+
   it('link only to files that exist', () => {
     const targets = pages.flatMap((page) =>
       [...read(page).matchAll(/(?:\]\(|src=")([\w./-]+\.(?:md|png|ts))/g)].map(([, target]) =>

@@ -45,7 +45,7 @@ class BadgeController {
 @Injectable()
 class BadgeRow {
   rowsFor({ config }, { user }) {
-    return config.badges ? [{ group: 'login', title: 'Badge', state: badgesOf(user).join() || 'None' }] : [];
+    return config.badges ? [{ group: 'login', title: 'Badge', state: [badgesOf(user).join() || 'None'] }] : [];
   }
 }
 

@@ -57,10 +57,8 @@ function devicesRow(visit: Visit, sessions: Session[], current: Session): Accoun
   const everywhere = visit.isRouteOn('logout-all') && buttonForm(visit, 'logout-all', 'page_logout_all');
   if (sessions.length === 0 && !everywhere) return [];
   const others = sessions.length - MOST_NAMED;
-  const state = [
-    sessions.slice(0, MOST_NAMED).map(({ userAgent }) => html`<span>${deviceOf(visit, userAgent)}</span> `),
-    others > 0 && html`<bdi dir="ltr">+${others}</bdi>`,
-  ];
+  const named = sessions.slice(0, MOST_NAMED).map(({ userAgent }) => deviceOf(visit, userAgent));
+  const state = others > 0 ? [...named, html`<bdi dir="ltr">+${others}</bdi>`] : named;
   const content = [
     listed(sessions.map((session) => deviceItem(visit, session, session.id === current.id))),
     everywhere && html`<div class="gh-actions">${everywhere}</div>`,
@@ -82,7 +80,7 @@ function activityRow(visit: Visit, entries: AuditEntry[]): AccountRow[] {
         </div>
       </li>`,
   );
-  const state = html`<span>${visit.text(eventCode(latest.event))}</span> ${timeOf(visit, latest.createdAt)}`;
+  const state = [visit.text(eventCode(latest.event)), timeOf(visit, latest.createdAt)];
   return [{ group: 'activity', title: 'page_activity', state, panel: { label: 'page_show', content: listed(items) } }];
 }
 

@@ -9,7 +9,7 @@ import type { Visit } from '../../web/pages/visit';
 export class EmailRow implements AccountRows {
   rowsFor(visit: Visit, { user }: ActiveSession): AccountRow[] {
     if (!visit.isOn('change-email')) return [];
-    const state = html`<bdi dir="ltr">${user.email}</bdi>`;
+    const state = [html`<bdi dir="ltr">${user.email}</bdi>`];
     return [{ group: 'details', title: 'page_email', state, actions: [{ page: 'change-email' }] }];
   }
 }

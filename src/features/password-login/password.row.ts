@@ -9,7 +9,7 @@ import type { Visit } from '../../web/pages/visit';
 export class PasswordRow implements AccountRows {
   rowsFor({ isOn, text }: Visit, { hasPassword }: FoundSession): AccountRow[] {
     if (!isOn('change-password')) return [];
-    const state = hasPassword ? html`<span aria-hidden="true">••••••••••</span>` : badge(text('page_not_set'));
+    const state = [hasPassword ? html`<span aria-hidden="true">••••••••••</span>` : badge(text('page_not_set'))];
     const label = hasPassword ? 'page_change_password' : 'page_set_password';
     return [{ group: 'login', title: 'page_password', state, actions: [{ page: 'change-password', label }] }];
   }

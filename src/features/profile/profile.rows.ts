@@ -32,7 +32,7 @@ function detailsRow(visit: Visit, { profile }: User, error?: AuthErrorBody): Acc
 
 function deletionRow({ isOn, text }: Visit): AccountRow[] {
   if (!isOn('delete-account')) return [];
-  const state = text('page_delete_account_intro');
+  const state = [text('page_delete_account_intro')];
   return [{ group: 'danger', title: 'page_delete_account', state, actions: [{ page: 'delete-account' }] }];
 }
 

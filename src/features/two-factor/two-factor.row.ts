@@ -15,10 +15,10 @@ export class TwoFactorRow implements AccountRows {
     const row = { group: 'login', title: 'page_two_factor' } as const;
     if (!user.twoFactorEnabled) {
       const actions = [{ page: 'two-factor/setup', label: 'page_set_up' } as const];
-      return isOn('two-factor/setup') ? [{ ...row, state: badge(text('page_off')), actions }] : [];
+      return isOn('two-factor/setup') ? [{ ...row, state: [badge(text('page_off'))], actions }] : [];
     }
     const left = text('page_recovery_codes_left', { remaining: await this.factors.recoveryCodesLeft(user.id) });
-    const state = html`${badge(text('page_on'), true)} <span>${left}</span>`;
+    const state = [html`${badge(text('page_on'), true)} ${left}`];
     return [
       {
         ...row,

@@ -14,7 +14,8 @@ export interface AccountRow {
   group: (typeof GROUPS)[number];
   /** The code of its heading. */
   title: string;
-  state: HtmlValue;
+  /** A few short facts. */
+  state: (Html | string)[];
   /** The pages that change it. A label is the code of a message; the default is the page's title. */
   actions?: { page: PageName; label?: string }[];
   /** What opens in place, for something that has no page of its own. */
@@ -38,7 +39,7 @@ function rowMarkup(visit: Visit, row: AccountRow): Html {
   const { title, state, panel } = row;
   const about = html`<div class="gh-about">
     <h2 id="${title}">${visit.text(title)}</h2>
-    <span class="gh-state">${state}</span>
+    <span class="gh-state">${state.map((fact, index) => [index > 0 && ' · ', fact])}</span>
   </div>`;
   if (!panel) {
     return html`<section class="gh-section gh-row" aria-labelledby="${title}">
