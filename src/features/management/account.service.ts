@@ -162,6 +162,6 @@ export class AccountService {
 
   /** A user as our replies show one: without `metadata`, and with the declared profile fields alone. */
   toPublic<Profile extends ObjectLiteral = Record<string, unknown>>(user: User<Profile>): PublicUser<Profile> {
-    return this.profiles.toPublic(user as User) as PublicUser<Profile>;
+    return this.profiles.toPublic(user) as PublicUser<Profile>;
   }
 }
