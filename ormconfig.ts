@@ -1,7 +1,6 @@
 import { DataSource } from 'typeorm';
 import { dataSourceOptionsOf } from './src/base/database/database-url';
-import { authMigrations } from './src/base/database/migrations';
-import { authEntities } from './src/wiring/entities';
+import { authEntities, authMigrations } from './src';
 
 // For the TypeORM CLI: DATABASE_URL=postgres://... npm run typeorm -- migration:run
 export default new DataSource({

@@ -16,12 +16,11 @@ import { AUTH_CONFIG, type AuthConfig } from './base/options/auth.config';
 import type { AuthOptions, AuthRuntimeOptions, AuthStructureOptions } from './base/options/auth.options';
 import { optionWarnings } from './base/options/warnings';
 import { requireWholePackage } from './base/package/package-files';
-import { FEATURES } from './features';
 import { withSettings } from './tools/phpauth/settings/with-settings';
 import { mountAt } from './web/api/mount';
 import { PlatformParsers } from './web/api/platform-parsers';
 import { describeRoutes } from './web/openapi/describe-routes';
-import { API_CONTROLLERS, PAGE_CONTROLLERS, ROUTES } from './wiring/catalogs';
+import { API_CONTROLLERS, PAGE_CONTROLLERS, ROUTES, featuresOn, migrationsFor } from './wiring/catalogs';
 import { authEntities } from './wiring/entities';
 import { checkOptions, mergeAsyncOptions, readStructure } from './wiring/options';
 import { PROVIDERS } from './wiring/providers';
@@ -79,14 +78,15 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
       const checked = checkOptions(await withSettings(options, source, warn));
       optionWarnings(checked).forEach(warn);
       for (const controller of controllers) ROUTES.hideThoseOff(controller, checked);
-      describeRoutes(api, pages, checked, FEATURES);
+      describeRoutes(api, pages, checked, featuresOn(checked));
       return checked;
     },
   };
   const database: FactoryProvider<Database> = {
     provide: Database,
     inject: [HOST_DATA_SOURCE, AUTH_CONFIG],
-    useFactory: (source: DataSource, checked: AuthConfig) => openDatabase(source, authEntities, checked, warn),
+    useFactory: (source: DataSource, checked: AuthConfig) =>
+      openDatabase(source, { entities: authEntities, migrations: migrationsFor(checked) }, checked, warn),
   };
 
   return {

@@ -2,11 +2,14 @@ export { AuthModule, type AuthAsyncOptions } from './auth.module';
 
 export * from './features/devices';
 export * from './features/email-change';
+export * from './features/email-login';
 export * from './features/management';
+export * from './features/passkeys';
 export * from './features/password-login';
 export * from './features/profile';
 export * from './features/registration';
 export * from './features/two-factor';
+export * from './features/usernames';
 
 export { CurrentClient, type AuthClient } from './base/http/auth-client';
 export { BlockGuard } from './core/blocking/block.guard';

@@ -14,7 +14,10 @@ type Intersection<Union> = (Union extends unknown ? (each: Union) => void : neve
 export type FeatureNames<Part extends string> = PartOf<Vocabulary[keyof Vocabulary], Part>;
 
 /** One part of every feature's entry, as one object. */
-export type FeatureFields<Part extends string> = Intersection<FeatureNames<Part>>;
+export type FeatureFields<Part extends string> = object & Intersection<FeatureNames<Part>>;
 
 /** Injects the list of features. A class declares only the part of them that it reads. */
 export const FEATURE_LIST = Symbol('Features');
+
+/** As `FEATURE_LIST`, for those that the options have turned on. */
+export const FEATURES_ON = Symbol('FeaturesOn');

@@ -4,7 +4,8 @@ import { OriginPolicy } from '../base/http/origin-policy';
 import { ProxyWatch } from '../base/http/proxy-watch';
 import { SitePaths } from '../base/http/site-paths';
 import { UpgradeRecorder } from '../base/http/upgrade-requests';
-import { FEATURE_LIST } from '../base/vocabulary';
+import { AUTH_CONFIG } from '../base/options/auth.config';
+import { FEATURES_ON, FEATURE_LIST } from '../base/vocabulary';
 import { AuditService } from '../core/audit/audit.service';
 import { AccountLimits } from '../core/blocking/account-limits';
 import { AttemptStore } from '../core/blocking/attempt.store';
@@ -19,6 +20,7 @@ import { KeyStore } from '../core/keys/key.store';
 import { LoginChallenges } from '../core/keys/login-challenges';
 import { ChallengedLogin } from '../core/login/challenged-login';
 import { HostLogin } from '../core/login/host-login';
+import { LoginGuesses } from '../core/login/login-guesses';
 import { LoginFlow } from '../core/login/login.flow';
 import { MailboxProof } from '../core/login/mailbox-proof';
 import { NewPassword } from '../core/login/new-password';
@@ -50,10 +52,13 @@ import { SessionStore } from '../core/sessions/session.store';
 import { TokenCarrier } from '../core/sessions/token-carrier';
 import { SealedSamples } from '../core/site-key/sealed-samples';
 import { SiteKeyCheck } from '../core/site-key/site-key-check';
+import { CHOSEN_SOURCES, type ChosenField, ChosenFields } from '../core/users/chosen-fields';
 import { EmailPolicy } from '../core/users/email-policy';
 import { FirstLanguage } from '../core/users/first-language';
+import { NewDetails } from '../core/users/new-details';
 import { ProfilePolicy } from '../core/users/profile-policy';
 import { UserFields } from '../core/users/user-fields';
+import { UserRows } from '../core/users/user-rows';
 import { UserStore } from '../core/users/user.store';
 import { FEATURES } from '../features';
 import { ErrorReplies } from '../web/api/error-replies';
@@ -63,14 +68,16 @@ import { PlatformParsers } from '../web/api/platform-parsers';
 import { Replies } from '../web/api/replies';
 import { RouteCatalog } from '../web/api/route-catalog';
 import { Throttle } from '../web/api/throttle';
+import type { Feature } from '../web/feature';
 import { type AccountRows, ROW_SOURCES } from '../web/pages/account-overview';
 import { PageCatalog } from '../web/pages/page-catalog';
 import { PAGE_PROVIDERS } from '../web/pages/pages.providers';
-import { MAILS, PAGES, ROUTES, SEALED } from './catalogs';
+import { MAILS, PAGES, ROUTES, SEALED, featuresOn } from './catalogs';
 
 const SHARED: Type[] = [
   ...[Keyring, OriginPolicy, ProxyWatch, SitePaths, UpgradeRecorder],
-  ...[UserStore, EmailPolicy, ProfilePolicy, UserFields, FirstLanguage, PasswordService, MessageService, AuthEvents],
+  ...[UserRows, ChosenFields, UserStore, EmailPolicy],
+  ...[ProfilePolicy, UserFields, NewDetails, FirstLanguage, PasswordService, MessageService, AuthEvents],
   ...[KeyStore, LoginChallenges, CooldownStore, AuditService, CleanupService, SiteKeyCheck],
   ...[SessionStore, TokenCarrier, DeviceTrust, SessionLookup, SessionEnding, AskingSession],
   ...[Handover, SessionService, SessionGuard],
@@ -78,16 +85,19 @@ const SHARED: Type[] = [
   ...[MailRenderer, MailTransport, MailCourier, OutboxStore, Deliveries, OutboxWorker, Outbox, MailService],
   ...[KeyMail, MailRequests],
   ...[SessionOpener, LoginFlow, ChallengedLogin, Reauthentication, Revocation, NewPassword],
-  ...[WaysIn, MailboxProof, HostLogin],
+  ...[LoginGuesses, WaysIn, MailboxProof, HostLogin],
   ...[Throttle, Replies, LoginReplies, ErrorReplies, PlatformParsers, HostCaches],
   ...PAGE_PROVIDERS,
 ];
 
 const rowSources = FEATURES.flatMap(({ accountRows }) => accountRows ?? []);
 
+const choosing = FEATURES.flatMap((feature) => (feature.chosenField ? { feature, ...feature.chosenField } : []));
+
 /** From the ground up. All are shared with the host's modules, where Nest builds the guards that need them. */
 export const PROVIDERS: Provider[] = [
   { provide: FEATURE_LIST, useValue: FEATURES },
+  { provide: FEATURES_ON, inject: [AUTH_CONFIG], useFactory: featuresOn },
   { provide: MailCatalog, useValue: MAILS },
   { provide: SealedSamples, useValue: SEALED },
   { provide: RouteCatalog, useValue: ROUTES },
@@ -96,4 +106,10 @@ export const PROVIDERS: Provider[] = [
   ...FEATURES.flatMap(({ providers = [] }) => providers),
   ...rowSources,
   { provide: ROW_SOURCES, inject: rowSources, useFactory: (...sources: AccountRows[]) => sources },
+  {
+    provide: CHOSEN_SOURCES,
+    inject: [FEATURES_ON, ...choosing.map(({ provider }) => provider)],
+    useFactory: (on: Feature[], ...fields: ChosenField[]) =>
+      choosing.flatMap(({ feature }, index) => (on.includes(feature) ? fields[index] : [])),
+  },
 ];

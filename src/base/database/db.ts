@@ -31,6 +31,12 @@ export class Db {
     return Number(row?.id);
   }
 
+  /** Inserts `TABLE (columns) VALUES (…)` unless a unique index has such a row. Answers whether it did. */
+  async insertIfNew(into: string, parameters: unknown[]): Promise<boolean> {
+    const sql = this.engine === 'mysql' ? `INSERT IGNORE INTO ${into}` : `INSERT INTO ${into} ON CONFLICT DO NOTHING`;
+    return (await this.execute(sql, parameters)) === 1;
+  }
+
   /** A condition that `column` is one of `values`, with its parameters. */
   anyOf(column: string, values: readonly unknown[]): [condition: string, parameters: unknown[]] {
     if (this.engine === 'postgres') return [`${column} = ANY(?)`, [values]];

@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import { beforeRunMigrations, beforeSynchronize } from '../internals/typeorm/data-source';
 import { migrate } from './migrate';
-import { authMigrations } from './migrations';
+import { SHARED_MIGRATIONS, authMigrations } from './migrations';
 
 const prepared = new WeakSet<DataSource>();
 let precedeHostMigrations = false;
@@ -18,10 +18,10 @@ export function setMigrateBeforeHostMigrations(enabled: boolean): void {
 export function migrateBeforeHost(dataSource: DataSource): void {
   if (prepared.has(dataSource)) return;
   prepared.add(dataSource);
-  beforeSynchronize(dataSource, () => migrate(dataSource));
+  beforeSynchronize(dataSource, () => migrate(dataSource, SHARED_MIGRATIONS));
   if (!precedeHostMigrations) return;
   beforeRunMigrations(dataSource, async () => {
     const hostRunsOurs = dataSource.migrations.some((listed) => authMigrations.some((ours) => listed instanceof ours));
-    if (!hostRunsOurs) await migrate(dataSource);
+    if (!hostRunsOurs) await migrate(dataSource, SHARED_MIGRATIONS);
   });
 }

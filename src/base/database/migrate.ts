@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import type { DataSource, QueryRunner } from 'typeorm';
 import { checkConnection } from './connection-checks';
 import { dataSourceOf, engineOf } from './engine';
-import { authMigrations } from './migrations';
+import { ALL_MIGRATIONS, type MigrationClass, SHARED_MIGRATIONS } from './migrations';
 import { MigrationLedger } from './migrations/ledger';
 import { Schema } from './migrations/schema';
 import { chooseSchema } from './search-path';
@@ -56,25 +56,35 @@ async function exclusively<T>(runner: QueryRunner, work: Work<T>): Promise<T> {
   }
 }
 
-async function pendingOn(runner: QueryRunner) {
+async function pendingOn(runner: QueryRunner, among: readonly MigrationClass[]) {
   await chooseSchema(runner);
   const records = await new MigrationLedger(new Schema(runner)).read();
-  return authMigrations.map((Migration) => new Migration()).filter(({ name }) => records.get(name) !== 'finished');
+  return among.map((Migration) => new Migration()).filter(({ name }) => records.get(name) !== 'finished');
 }
 
-/** The names of our migrations that have not run. */
-export async function pendingMigrations(dataSource: DataSource): Promise<string[]> {
-  return (await withCheckedRunner(dataSource, pendingOn)).map(({ name }) => name);
+/** The names of those that have not run. */
+export async function pendingMigrations(dataSource: DataSource, among = SHARED_MIGRATIONS): Promise<string[]> {
+  return (await withCheckedRunner(dataSource, (runner) => pendingOn(runner, among))).map(({ name }) => name);
 }
 
-/** Runs our pending migrations and answers their names. Safe when several instances call it together. */
-export function migrate(dataSource: DataSource, whileLocked?: Work<void>): Promise<string[]> {
+/**
+ * Runs the pending ones of `needed`, and answers their names. Where the app's features are not known, it runs every
+ * migration that clashes with no table of the host's. Safe when several instances call it together.
+ */
+export function migrate(
+  dataSource: DataSource,
+  needed?: readonly MigrationClass[],
+  whileLocked?: Work<void>,
+): Promise<string[]> {
   return withCheckedRunner(dataSource, (checked) =>
     exclusively(checked, async (runner) => {
-      const pending = await pendingOn(runner);
-      for (const migration of pending) await migration.up(runner);
+      const ran: string[] = [];
+      for (const migration of await pendingOn(runner, needed ?? ALL_MIGRATIONS)) {
+        const isNeeded = (needed ?? SHARED_MIGRATIONS).some((each) => migration instanceof each);
+        if (await migration.run(runner, isNeeded)) ran.push(migration.name);
+      }
       await whileLocked?.(runner);
-      return pending.map(({ name }) => name);
+      return ran;
     }),
   );
 }

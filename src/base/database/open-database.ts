@@ -6,13 +6,14 @@ import { connectionWarnings } from './connection-warnings';
 import { Database } from './database';
 import { keepParametersOutOfLog } from './discreet-logger';
 import { migrate, pendingMigrations, withCheckedRunner } from './migrate';
+import type { MigrationClass } from './migrations';
 import { markAsUsed, schemaWarnings } from './search-path';
 import { tablesOf } from './tables';
 
 /** Checks that the host's data source can serve us, and brings our tables up to date. */
 export async function openDatabase(
   dataSource: DataSource,
-  entities: readonly EntityTarget<object>[],
+  { entities, migrations }: { entities: readonly EntityTarget<object>[]; migrations: readonly MigrationClass[] },
   config: Pick<AuthConfig, 'tables' | 'migrate'>,
   warn: (warning: string) => void,
 ): Promise<Database> {
@@ -34,9 +35,9 @@ export async function openDatabase(
   limitConnectTime(dataSource);
   for (const warning of await withCheckedRunner(dataSource, connectionWarnings)) warn(warning);
   if (config.migrate) {
-    await migrate(dataSource, markAsUsed);
+    await migrate(dataSource, migrations, markAsUsed);
   } else {
-    const pending = await pendingMigrations(dataSource);
+    const pending = await pendingMigrations(dataSource, migrations);
     if (pending.length > 0) {
       warn(`migrate is off and these migrations have not run: ${pending.join(', ')}. Run \`gatehouse migrate\`.`);
     }

@@ -6,7 +6,9 @@ import { type TableKey, type TableNames, type TablesOptions, tableNames, tablesR
 const declared = new Map<TableKey, Parameters<ClassDecorator>[0]>();
 const builtWith = new WeakMap<DataSource, TableNames>();
 const schemas = new WeakMap<DataSource, string>();
-let currentNames = tableNames();
+let currentOptions: TablesOptions = {};
+
+const currentNames = () => tableNames(currentOptions);
 
 /**
  * `@Entity()` for a table whose name the host chooses. Only our migrations shape these tables: with
@@ -15,7 +17,7 @@ let currentNames = tableNames();
 export function AuthEntity(key: TableKey): ClassDecorator {
   return (target) => {
     declared.set(key, target);
-    Entity(currentNames[key], { synchronize: false })(target);
+    Entity(currentNames()[key], { synchronize: false })(target);
   };
 }
 
@@ -24,13 +26,13 @@ export function AuthEntity(key: TableKey): ClassDecorator {
  * call it yourself, with the same `tables` option, before you use the entities or migrations without Nest.
  */
 export function nameAuthTables(tables?: TablesOptions): void {
-  currentNames = tableNames(checkWith(tablesRule, tables, 'tables'));
-  for (const [key, entity] of declared) renameEntityTable(entity, currentNames[key]);
+  currentOptions = checkWith(tablesRule(), tables, 'tables');
+  for (const [key, entity] of declared) renameEntityTable(entity, currentNames()[key]);
 }
 
 /** TypeORM has just read the names, so this data source keeps them whatever is named later. */
 export function rememberTableNames(dataSource: DataSource): void {
-  builtWith.set(dataSource, currentNames);
+  builtWith.set(dataSource, currentNames());
   pointEntitiesAtTables(dataSource);
 }
 
@@ -62,7 +64,7 @@ export type Tables = Readonly<Record<TableKey, Table>>;
 export function tablesOf(dataSource: DataSource): Tables {
   const { options, driver } = dataSource;
   const schema = options.type === 'postgres' && (schemas.get(dataSource) ?? options.schema);
-  const entries = Object.entries(builtWith.get(dataSource) ?? currentNames).map(([key, given]) => {
+  const entries = Object.entries(builtWith.get(dataSource) ?? currentNames()).map(([key, given]) => {
     const name = (options.entityPrefix ?? '') + given;
     const parts = schema ? [schema, name] : [name];
     return [key, { name, path: parts.join('.'), sql: parts.map((part) => driver.escape(part)).join('.') }];

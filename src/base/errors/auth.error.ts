@@ -108,6 +108,12 @@ export function unavailable(reason: string, retryAfter = 1): AuthError {
   return new AuthError('system_error', { retryAfter, cause: new Error(reason) });
 }
 
+/** The options of a feature that a service call needs. */
+export function requireOn<Options>(options: Options | false): Options {
+  if (options === false) throw new AuthError('function_disabled');
+  return options;
+}
+
 export const hasCode = (error: unknown, ...codes: AuthErrorCode[]): boolean =>
   error instanceof AuthError && codes.includes(error.code);
 

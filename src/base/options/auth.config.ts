@@ -17,7 +17,7 @@ import { tablesRule } from './tables.options';
 /** The options that are needed before the module can be built. */
 export const structureFields = (routes: readonly RouteName[]) => ({
   routes: routesRule(routes),
-  tables: tablesRule,
+  tables: tablesRule(),
   dataSource: optional(text),
   profile: optional(callback<ProfileClass>()),
   migrate: withDefault(flag, true),

@@ -31,6 +31,8 @@ export interface MailContext {
   /** The page that takes the key, in mail that carries one. */
   link?: string;
   key?: string;
+  /** The digits to type, in a login mail. */
+  code?: string;
   expiresAt?: Date;
   /** Values for this kind's placeholders, such as `time`, `newEmail`, `ip` and `userAgent`. */
   params: Record<string, string>;
@@ -50,6 +52,8 @@ export interface MailMessage extends MailContent {
   /** The page that takes the key, in mail that carries one. */
   link?: string;
   key?: string;
+  /** The digits to type, in a login mail. */
+  code?: string;
   /** Always given to `mail.send`, and the same on each try: use it as the Message-ID, or as an idempotency key. */
   messageId?: string;
 }

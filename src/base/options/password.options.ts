@@ -8,9 +8,9 @@ import {
   integer,
   isRecord,
   list,
+  offByDefault,
   oneOf,
   optional,
-  orFalse,
   refine,
   rule,
   secret,
@@ -136,18 +136,12 @@ const timeout = refine(
   ({ milliseconds }) => milliseconds > 60_000 && 'must be a minute at most, since a request waits',
 );
 
-const breachSettings = orFalse(
+const breachCheck = offByDefault(
   group({
     url: withDefault(webUrl, 'https://api.pwnedpasswords.com/range/'),
     timeout: withDefault(timeout, '3 seconds'),
     whenDown: withDefault(oneOf(['refuse', 'allow']), 'refuse'),
   }),
-);
-
-const breachCheck: typeof breachSettings = Object.assign(
-  (...[value, place]: Parameters<typeof breachSettings>) =>
-    breachSettings(value === true ? {} : (value ?? false), place),
-  { fields: breachSettings.fields },
 );
 
 const passwordSettings = refine(

@@ -95,6 +95,13 @@ export function onByDefault<T>(inner: Rule<T>, fallback: unknown): Rule<T | fals
   return orFalse(around(inner, (value, place) => inner(value == null || value === true ? fallback : value, place)));
 }
 
+/** For what is off unless it is given. `true` takes the defaults. */
+export function offByDefault<T>(inner: Rule<T>): Rule<T | false> {
+  return around(inner, (value, place) =>
+    value == null || value === false ? false : inner(value === true ? {} : value, place),
+  );
+}
+
 export function group<F extends Fields>(fields: F): Rule<Checked<F>> {
   const names = Object.keys(fields);
   const check = (value: unknown, place: Place) => {

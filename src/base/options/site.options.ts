@@ -37,7 +37,7 @@ function knownTimeZone(name: string): string | undefined {
   }
 }
 
-const page = optional(
+export const pageRule = optional(
   textRule('a URL or a path that starts with /', (value) =>
     value.startsWith('/') || URL.canParse(value) ? value : undefined,
   ),
@@ -62,8 +62,8 @@ export const siteRule = group({
   previousKeys: list(secret),
   language: withDefault(textRule('a language tag such as en-GB', canonicalTag), 'en-GB'),
   timezone: withDefault(textRule('a time zone such as Europe/Paris', knownTimeZone), 'UTC'),
-  activationPage: page,
-  resetPage: page,
-  confirmEmailPage: page,
+  activationPage: pageRule,
+  resetPage: pageRule,
+  confirmEmailPage: pageRule,
   trustedOrigins: list(origin),
 });

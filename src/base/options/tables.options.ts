@@ -1,29 +1,37 @@
-import { type Rule, group, optional, refine, rule, textRule, withDefault } from './rules';
+import type { FeatureNames } from '../vocabulary';
+import { each, group, optional, refine, rule, textRule, withDefault } from './rules';
 
-/** Each table's option name, and its name after the prefix. */
-const TABLES = {
-  users: 'users',
-  sessions: 'sessions',
-  keys: 'keys',
-  attempts: 'attempts',
-  cooldowns: 'cooldowns',
-  outbox: 'outbox',
-  secondFactors: 'second_factors',
-  recoveryCodes: 'recovery_codes',
-  audit: 'audit',
-  imports: 'imports',
-  migrations: 'migrations',
-} as const;
+// The first migration made the tables of every feature that there was then.
+export const SHARED_TABLES = [
+  'users',
+  'sessions',
+  'keys',
+  'attempts',
+  'cooldowns',
+  'outbox',
+  'secondFactors',
+  'recoveryCodes',
+  'audit',
+  'imports',
+  'migrations',
+] as const;
 
-export type TableKey = keyof typeof TABLES;
+/** A table's option name. After the prefix, its own name is the same in snake case. */
+export type TableKey = (typeof SHARED_TABLES)[number] | FeatureNames<'table'>;
+
+const tableKeys: TableKey[] = [...SHARED_TABLES];
+
+/** Not by injection, since tables are named, and migrated, outside any app too. */
+export const addTables = (keys: readonly TableKey[]): void => void tableKeys.push(...keys);
+
 export type TableNames = Readonly<Record<TableKey, string>>;
 
 /** A `prefix` for every table (default `auth_`), and whole names for single tables. */
 export type TablesOptions = { prefix?: string } & { [Key in TableKey]?: string };
 
 export function tableNames(options: TablesOptions = {}): TableNames {
-  const keys = Object.keys(TABLES) as TableKey[];
-  const names = keys.map((key) => [key, options[key] ?? (options.prefix ?? 'auth_') + TABLES[key]]);
+  const snake = (key: string) => key.replace(/[A-Z]/g, '_$&').toLowerCase();
+  const names = tableKeys.map((key) => [key, options[key] ?? (options.prefix ?? 'auth_') + snake(key)]);
   return Object.fromEntries(names) as TableNames;
 }
 
@@ -34,13 +42,10 @@ const tableName = optional(
 const prefix = rule('up to 30 letters, digits and underscores', (value) =>
   typeof value === 'string' && /^\w{0,30}$/.test(value) ? value : undefined,
 );
-const nameRules = Object.fromEntries(Object.keys(TABLES).map((key) => [key, tableName]));
 
-export const tablesRule = refine(
-  group({ prefix: withDefault(prefix, 'auth_'), ...(nameRules as Record<TableKey, Rule<string | undefined>>) }),
-  (options) => {
+export const tablesRule = () =>
+  refine(group({ prefix: withDefault(prefix, 'auth_'), ...each(tableKeys, tableName) }), (options) => {
     const names = Object.values(tableNames(options)).map((name) => name.toLowerCase());
     const repeated = names.find((name, index) => names.indexOf(name) !== index);
     return repeated && `gives two tables the name ${repeated}`;
-  },
-);
+  });

@@ -13,7 +13,9 @@ export const COPY_FOLDER = 'gatehouse';
 export const RUNTIME_FILES = [
   ...BUNDLED_LANGUAGES.map((tag) => `i18n/${tag}.json`),
   ...['account.css', 'base.css', 'forms.css'].map((name) => `assets/pages/${name}`),
-  ...['altcha.js', 'captcha.js', 'forms.js', 'meter.js', 'zxcvbn-worker.js'].map((name) => `assets/pages/${name}`),
+  ...['altcha.js', 'captcha.js', 'forms.js', 'meter.js', 'passkeys.js', 'zxcvbn-worker.js'].map(
+    (name) => `assets/pages/${name}`,
+  ),
   ...['bounded-zxcvbn.cjs', 'crypt.cjs', 'strength.cjs'].map((name) => `assets/workers/${name}`),
 ];
 

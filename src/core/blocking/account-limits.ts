@@ -2,7 +2,9 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Keyring } from '../../base/crypto/keyring';
 import type { Db } from '../../base/database/db';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { ChosenFields } from '../users/chosen-fields';
 import { LONGEST_EMAIL, canonicalEmail } from '../users/email-address';
+import type { User } from '../users/user.entity';
 import { AttemptStore } from './attempt.store';
 import type { Limit } from './guess-gate';
 
@@ -15,12 +17,28 @@ export class AccountLimits {
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly keyring: Keyring,
+    private readonly chosen: ChosenFields,
     private readonly attempts: AttemptStore,
   ) {}
 
   /** By address and not by id, so that an address with no account is treated just the same. All spellings share it. */
   login(email: string): Limit {
     return this.limit(`login:${this.keyring.sign('attempts', canonicalEmail(email) ?? email.slice(0, LONGEST_EMAIL))}`);
+  }
+
+  /**
+   * For a login from a browser that is new to the account. Where accounts have names, guesses by name and by address
+   * count together. But a refusal of the one, after guesses at the other, would show that the two belong together.
+   */
+  stranger(name: string, user: User | undefined): Limit {
+    const own = this.login(name);
+    return this.chosen.names.length === 0 ? own : { ...own, silent: this.shared(user ? this.login(user.email) : own) };
+  }
+
+  /** Every counter of `stranger` that a user's logins meet. */
+  strangersAt(user: User): Limit[] {
+    const byAddress = this.login(user.email);
+    return [byAddress, this.shared(byAddress), ...this.chosen.keysOf(user).map((key) => this.login(key))];
   }
 
   /**
@@ -45,6 +63,10 @@ export class AccountLimits {
   clear(db: Db, limits: readonly Limit[]): Promise<number> {
     const subjects = limits.map(({ subject }) => subject);
     return this.attempts.clear(db, subjects);
+  }
+
+  private shared({ subject }: Limit): Limit {
+    return this.limit(`all-${subject}`);
   }
 
   private limit(subject: string): Limit {

@@ -78,7 +78,7 @@ export class BlockService {
   async unblockAccount(email: string): Promise<number> {
     if (spellingsOf(email).length === 0) throw invalidField('email');
     const account = await this.users.find({ email });
-    const limits = [this.limits.login(account?.user.email ?? email)];
+    const limits = account ? this.limits.strangersAt(account.user) : [this.limits.login(email)];
     if (account) {
       const { user, passwordVersion } = account;
       limits.push(this.limits.currentPassword(user.id), this.limits.codes(user.id));
@@ -92,11 +92,11 @@ export class BlockService {
    * It counts as a failure if it throws one of the errors that mean a wrong guess. Success wipes nothing.
    * @internal
    */
-  async guess<T>(client: AuthClient, account: Limit | undefined, check: () => Promise<T>): Promise<T> {
+  async guess<T>(client: AuthClient, account: Limit | undefined, check: (isSpent: boolean) => Promise<T>): Promise<T> {
     const place = await this.enter(client, account, this.solved.has(client));
     let thrown: unknown;
     try {
-      return await check();
+      return await check(place.isSpent);
     } catch (error) {
       throw (thrown = error);
     } finally {

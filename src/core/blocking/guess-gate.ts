@@ -17,6 +17,8 @@ export interface Limit {
   subject: string;
   /** No guess is checked once this many have failed. */
   failures: number;
+  /** Another that it counts against. When that one is used up, the guess is let in all the same, as `isSpent`. */
+  silent?: Limit;
 }
 
 /** Thrown by `enter` for the first limit that is used up. */
@@ -30,6 +32,8 @@ export class LimitReached extends Error {
 }
 
 export interface Place {
+  /** Whether a silent limit is used up, so that the guess must be refused as if it were wrong. */
+  isSpent: boolean;
   /** Counts a failure if the check threw an error that means a wrong guess. */
   leave(thrown: unknown): Promise<void>;
 }
@@ -38,6 +42,16 @@ export interface AddsGuesses {
   /** The errors that count against the address, and against the account's limit. */
   wrongGuesses?: readonly AuthErrorCode[];
 }
+
+interface Counted {
+  limit: Limit;
+  tally: Tally;
+}
+
+/** `undefined` while guesses that are being checked take up all that is left. */
+type Room = Pick<Place, 'isSpent'> | undefined;
+
+const isUsedUp = ({ limit, tally }: Counted) => tally.failures >= limit.failures;
 
 export const blocked = ({ firstExpiry }: Tally): AuthError =>
   new AuthError('user_blocked', { retryAfter: Math.max(1, Math.ceil((firstExpiry - Date.now()) / 1000)) });
@@ -62,23 +76,24 @@ export class GuessGate {
   }
 
   async enter(limits: readonly Limit[]): Promise<Place> {
-    if (limits.length === 0) return { leave: () => Promise.resolve() };
-    const subjects = limits.map(({ subject }) => subject);
+    if (limits.length === 0) return { isSpent: false, leave: () => Promise.resolve() };
+    const subjects = limits.flatMap(({ subject, silent }) => (silent ? [subject, silent.subject] : subject));
     const ticket = randomToken(12);
     const deadline = performance.now() + PATIENCE_MS;
-    await this.queue.run(subjects, async () => {
+    const room = await this.queue.run(subjects, async () => {
       // There is nearly always room, so only a later try looks before it writes.
       for (let first = true; performance.now() < deadline; first = false) {
-        if (first || (await this.hasRoom(limits, 1))) {
+        if (first || (await this.roomFor(limits, 1))) {
           await this.attempts.add(subjects, ticket, false, new Date(Date.now() + HOLD_MS));
-          if (await this.keepsPlace(limits, subjects, ticket)) return;
+          const room = await this.keepPlace(limits, subjects, ticket);
+          if (room) return room;
         }
         // At random, so that two instances do not keep colliding.
         await pause(RETRY_MS * (0.5 + Math.random()));
       }
       throw unavailable('Too many guesses from one address, or on one account, are waiting to be checked.');
     });
-    return { leave: (thrown) => this.leave(subjects, ticket, thrown) };
+    return { ...room, leave: (thrown) => this.leave(subjects, ticket, thrown) };
   }
 
   private async leave(subjects: string[], ticket: string, thrown: unknown): Promise<void> {
@@ -90,21 +105,23 @@ export class GuessGate {
     });
   }
 
-  private async keepsPlace(limits: readonly Limit[], subjects: string[], ticket: string): Promise<boolean> {
-    let kept = false;
+  private async keepPlace(limits: readonly Limit[], subjects: string[], ticket: string): Promise<Room> {
+    let room: Room;
     try {
-      return (kept = await this.hasRoom(limits, 0));
+      return (room = await this.roomFor(limits, 0));
     } finally {
-      if (!kept) await this.attempts.remove(subjects, ticket);
+      if (!room) await this.attempts.remove(subjects, ticket);
     }
   }
 
-  private async hasRoom(limits: readonly Limit[], wanted: number): Promise<boolean> {
-    const counted = await Promise.all(
-      limits.map(async (limit) => ({ limit, tally: await this.attempts.tally(limit.subject) })),
-    );
-    const spent = counted.find(({ limit, tally }) => tally.failures >= limit.failures);
+  private async roomFor(limits: readonly Limit[], wanted: number): Promise<Room> {
+    const count = (some: readonly Limit[]) =>
+      Promise.all(some.map(async (limit) => ({ limit, tally: await this.attempts.tally(limit.subject) })));
+    const [open, silent] = await Promise.all([count(limits), count(limits.flatMap(({ silent }) => silent ?? []))]);
+    const spent = open.find(isUsedUp);
     if (spent) throw new LimitReached(spent.limit, spent.tally);
-    return counted.every(({ limit, tally }) => tally.failures + tally.inFlight + wanted <= limit.failures);
+    const isSpent = silent.some(isUsedUp);
+    const fits = ({ limit, tally }: Counted) => tally.failures + tally.inFlight + wanted <= limit.failures;
+    return open.every(fits) && (isSpent || silent.every(fits)) ? { isSpent } : undefined;
   }
 }

@@ -15,12 +15,10 @@ export class CooldownStore {
     const table = this.database.tables.cooldowns.sql;
     // Hashed, because names hold mail addresses.
     const hash = this.keyring.sign('cooldown', name);
-    const values = `INTO ${table} (expires_at, name_hash) VALUES (?, ?)`;
-    const insert = tx.engine === 'mysql' ? `INSERT IGNORE ${values}` : `INSERT ${values} ON CONFLICT DO NOTHING`;
     const takeOver = `UPDATE ${table} SET expires_at = ? WHERE name_hash = ? AND expires_at <= ?`;
     return (
       (await tx.execute(takeOver, [until.getTime(), hash, Date.now()])) === 1 ||
-      (await tx.execute(insert, [until.getTime(), hash])) === 1
+      (await tx.insertIfNew(`${table} (expires_at, name_hash) VALUES (?, ?)`, [until.getTime(), hash]))
     );
   }
 }

@@ -8,6 +8,7 @@ export interface OfUser {
 
 /** Each event's own fields. None holds a password, a key, a token or a hash. */
 export interface AuthEventMap extends FeatureFields<'events'> {
+  'account.registered': OfUser;
   'account.activated': OfUser;
   /** Its mailbox was proved for the first time, by somebody not logged in to it, and the earlier ways in were removed. */
   'account.claimed': OfUser;

@@ -32,6 +32,8 @@ export interface IssuedKey {
   expiresAt: Date;
 }
 
+export const newKey = (lifetime: Duration): IssuedKey => ({ key: randomToken(KEY_BYTES), expiresAt: lifetime.after() });
+
 /** Our keys are hex, so their case is nothing. Imported ones are shorter, and their case counts, as may punctuation. */
 function readingsOf(typed: string): string[] {
   const key = lettersAndDigits(typed);
@@ -52,8 +54,7 @@ export class KeyStore {
     lifetime: Duration,
     payload: OneTimeKey['payload'] = {},
   ): Promise<IssuedKey> {
-    const key = randomToken(KEY_BYTES);
-    const expiresAt = lifetime.after();
+    const { key, expiresAt } = newKey(lifetime);
     await tx.manager.insert(OneTimeKey, { keyHash: hashToken(key), userId, purpose, payload, expiresAt });
     return { key, expiresAt };
   }

@@ -2,22 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { isRecord } from '../../base/options/rules';
-import { readFlag } from '../../base/validation/arguments';
 import { BlockService } from '../blocking/block.service';
 import { spellingsOf } from '../users/email-address';
 import { UserStore } from '../users/user.store';
-import type { LoginResult } from './login-result';
+import { type LoginChoicesInput, type LoginResult, choicesIn } from './login-result';
 import { LoginFlow, type Proof } from './login.flow';
 import { MailboxProof } from './mailbox-proof';
 
 const METHOD = /^[\w.:/-]{1,64}$/;
 
-export interface CompleteLoginInput {
+export interface CompleteLoginInput extends LoginChoicesInput {
   /** What proved the user, for `Session.methods`: up to 64 ASCII letters, digits and `_ . : / -`. */
   method: string;
-  remember?: boolean;
-  /** Whether the route of a further step is to answer a bearer token, and not set a cookie. */
-  bearer?: boolean;
   /** An address whose mailbox this login has proved. If it is the account's, that counts as a proof of its mailbox. */
   provedEmail?: string;
 }
@@ -43,7 +39,6 @@ export class HostLogin {
       if (spellingsOf(input.provedEmail).includes(account.user.email)) await this.mailbox.accept(tx, account, client);
     };
     const prove = () => Promise.resolve({ user, settle });
-    const choices = { remember: readFlag(input.remember) === true, bearer: readFlag(input.bearer) === true };
-    return this.logins.logIn({ method, userId: user.id, prove, failure: 'user_not_found' }, choices, client);
+    return this.logins.logIn({ method, userId: user.id, prove, failure: 'user_not_found' }, choicesIn(input), client);
   }
 }

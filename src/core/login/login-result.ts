@@ -1,3 +1,4 @@
+import { readFlag } from '../../base/validation/arguments';
 import type { Challenged } from '../keys/login-challenges';
 import type { SessionHold } from '../sessions/session-lookup';
 import type { Session } from '../sessions/session.entity';
@@ -20,3 +21,15 @@ export interface LoginChoices {
   remember: boolean;
   bearer: boolean;
 }
+
+/** The same, as a service call takes it. */
+export interface LoginChoicesInput {
+  remember?: boolean;
+  /** Whether the route of a further step is to answer a bearer token, and not set a cookie. */
+  bearer?: boolean;
+}
+
+export const choicesIn = ({ remember, bearer }: LoginChoicesInput): LoginChoices => ({
+  remember: readFlag(remember) === true,
+  bearer: readFlag(bearer) === true,
+});

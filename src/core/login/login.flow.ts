@@ -19,6 +19,8 @@ const NOBODY = 0;
 export interface FirstFactor {
   /** Its name in `Session.methods`. */
   method: string;
+  /** Whether it is two factors in one, so that no further step is asked for. */
+  isStrong?: boolean;
   /** Whose login it would be, if anybody's. A failure goes into that user's audit trail. */
   userId: number | undefined;
   /** Throws if it proves nobody. It runs outside any transaction, so it may be slow. */
@@ -29,6 +31,8 @@ export interface FirstFactor {
 
 export interface Proof {
   user: User;
+  /** Whether it will make a pending account active as it settles. */
+  activates?: boolean;
   /** Runs with the account locked. It throws if the proof no longer holds, and writes what the proof changes. */
   settle?: AccountWork<void>;
 }
@@ -49,12 +53,12 @@ export class LoginFlow {
     if (choices.bearer && !this.config.session.bearer) throw fieldError('bearer', 'bearer_disabled');
     try {
       const proof = await factor.prove();
-      requireActive(proof.user);
+      if (!proof.activates || proof.user.status !== 'pending') requireActive(proof.user);
       await this.askHost(proof.user, client);
       return await this.database.transaction(async (tx) => {
         const account = await this.proveAgainUnderLock(tx, factor, proof);
         const login = { ...choices, methods: [factor.method] };
-        const challenge = await this.challenges.issueIfNeeded(tx, account.user, login);
+        const challenge = factor.isStrong ? undefined : await this.challenges.issueIfNeeded(tx, account.user, login);
         return challenge ?? this.opener.open(tx, account, login, client);
       });
     } catch (error) {

@@ -46,7 +46,7 @@ export class SessionOpener {
     if (newDevice) await this.tellOfNewDevice(tx, user, session);
     const methods = [...session.methods];
     await this.events.emit(tx, 'login.succeeded', { user, sessionId: session.id, newDevice, methods }, client);
-    const code = this.lookup.holdOn(user)?.code ?? 'logged_in';
+    const code = this.lookup.holdOn({ user, session })?.code ?? 'logged_in';
     return { code, user, session, token, deviceToken: this.devices.tokenFor(client, account) };
   }
 

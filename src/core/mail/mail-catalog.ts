@@ -9,8 +9,14 @@ export interface MailSpec {
   kind: MailKind;
   /** The part of `mail.suppress` that stops it. */
   suppressedWith?: 'activation' | 'reset';
-  /** Its last words. Default: `mail_ignore` if it carries a key, and otherwise `mail_not_you`. */
+  /** Its last words. Default: `mail_ignore` if it has a link, and otherwise `mail_not_you`. */
   closing?: 'mail_ignore' | false;
+  /** For mail that carries a code: its link, as a URL or a path. `pathOf` says where a built-in page is. */
+  linkWith?(
+    mail: { code: string; params: Record<string, string> },
+    config: AuthConfig,
+    pathOf: (page: PageName) => string,
+  ): string;
   carries?: {
     key: KeyKind<MailedKeyPurpose>;
     lifetime: Exclude<keyof AuthConfig['keys'], 'resendAfter'>;

@@ -7,6 +7,7 @@ export interface MailParts {
   site: string;
   subject: Phrase;
   body: Phrase;
+  code?: string;
   action?: { label: Phrase; link: string };
   notes: Phrase[];
 }
@@ -20,14 +21,16 @@ const STYLE = {
   button:
     'display:inline-block;padding:12px 22px;background:#1d4ed8;color:#ffffff;border-radius:8px;' +
     'font-weight:600;text-decoration:none',
+  code: 'margin:20px 0;font:600 30px/1.2 ui-monospace,Menlo,Consolas,monospace;letter-spacing:4px',
   link: 'color:#4b5563;font-size:13px;word-break:break-all',
   note: 'margin:12px 0 0;color:#4b5563;font-size:14px;overflow-wrap:anywhere',
 };
 
-export function textMail({ direction, body, action, notes, site }: MailParts): string {
+export function textMail({ direction, body, code, action, notes, site }: MailParts): string {
   const signature = direction === 'rtl' ? isolatedText(site) : site;
   const paragraphs = [
     body.text,
+    ...(code ? [code] : []),
     ...(action ? [`${action.label.text}:\n${action.link}`] : []),
     ...notes.map(({ text }) => text),
     signature,
@@ -35,7 +38,7 @@ export function textMail({ direction, body, action, notes, site }: MailParts): s
   return `${paragraphs.join('\n\n')}\n`;
 }
 
-export function htmlMail({ language, direction, site, subject, body, action, notes }: MailParts): string {
+export function htmlMail({ language, direction, site, subject, body, code, action, notes }: MailParts): string {
   const button =
     action &&
     html`<p style="margin:24px 0"><a href="${action.link}" style="${STYLE.button}">${action.label.html}</a></p>
@@ -52,7 +55,8 @@ export function htmlMail({ language, direction, site, subject, body, action, not
           <p style="${STYLE.site}">${isolatedHtml(site)}</p>
           <h1 style="${STYLE.title}">${subject.html}</h1>
           <p>${body.html}</p>
-          ${button} ${notes.map((note) => html`<p style="${STYLE.note}">${note.html}</p>`)}
+          ${code && html`<p style="${STYLE.code}">${code}</p>`} ${button}
+          ${notes.map((note) => html`<p style="${STYLE.note}">${note.html}</p>`)}
         </div>
       </body>
     </html>`.toString();

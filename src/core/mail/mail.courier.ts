@@ -34,7 +34,7 @@ export class MailCourier {
 
   /** `done` also stands for a mail that can never be delivered. */
   async deliver({ id, userId, sealedMail, expiresAt, tries }: OutboxMail): Promise<'done' | 'retry'> {
-    const label = `Mail ${id} for user ${userId}`;
+    const label = `Mail ${id} for ${userId === 0 ? 'a guest' : `user ${userId}`}`;
     if (expiresAt.getTime() <= Date.now()) {
       this.logger.error(`${label} is given up: it could not be sent in time.`);
       return 'done';
@@ -46,7 +46,8 @@ export class MailCourier {
     }
     const mail = JSON.parse(opened.text) as QueuedMail;
     // A server's answer or a host's error may quote the message.
-    const withoutKey = (text: string) => (mail.key ? text.replaceAll(mail.key, '[key]') : text);
+    const secret = mail.key ?? mail.code;
+    const withoutKey = (text: string) => (secret ? text.replaceAll(secret, '[key]') : text);
     const from = this.config.site.email;
     try {
       const messageId = messageIdOf(sealedMail, from);

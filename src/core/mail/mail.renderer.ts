@@ -14,6 +14,7 @@ export interface QueuedMail {
   language: string | null;
   at: number;
   key?: string;
+  code?: string;
   expiresAt?: number;
   params: Record<string, string>;
 }
@@ -31,7 +32,7 @@ export class MailRenderer {
     const context = this.contextOf(mail);
     const standard = this.standard(context);
     const own = await this.config.mail.templates[mail.kind]?.(context, standard);
-    const { kind, to, language, link, key } = context;
+    const { kind, to, language, link, key, code } = context;
     return {
       kind,
       from: this.config.site.email,
@@ -39,13 +40,15 @@ export class MailRenderer {
       language,
       link,
       key,
+      ...(code && { code }),
       subject: (own?.subject ?? standard.subject).replace(/\p{Cc}+/gu, ' '),
       text: own?.text ?? standard.text,
       html: own?.html ?? standard.html,
     };
   }
 
-  private contextOf({ kind, to, key, ...mail }: QueuedMail): MailContext {
+  private contextOf(mail: QueuedMail): MailContext {
+    const { kind, to, key, code } = mail;
     const { site } = this.config;
     const language = this.messages.resolve(mail.language);
     const expiresAt = mail.expiresAt === undefined ? undefined : new Date(mail.expiresAt);
@@ -55,7 +58,17 @@ export class MailRenderer {
       ...(expiresAt && { expires: this.format(expiresAt, language) }),
     };
     const url = site.url.href.replace(/\/$/, '');
-    return { kind, to, language, site: { name: site.name, url }, link: this.linkTo(kind, key), key, expiresAt, params };
+    return {
+      kind,
+      to,
+      language,
+      site: { name: site.name, url },
+      link: this.linkOf(mail),
+      key,
+      code,
+      expiresAt,
+      params,
+    };
   }
 
   private format(time: Date, language: string): string {
@@ -63,8 +76,11 @@ export class MailRenderer {
     return mail.formatTime?.(time, language, site.timezone) ?? this.messages.formatTime(time, language);
   }
 
-  private linkTo(kind: MailKind, key: string | undefined): string | undefined {
-    const { carries } = this.catalog.of(kind);
+  private linkOf({ kind, key, code, params }: QueuedMail): string | undefined {
+    const spec = this.catalog.of(kind);
+    if (code && spec.linkWith)
+      return this.paths.url(spec.linkWith({ code, params }, this.config, (page) => this.paths.page(page)));
+    const { carries } = spec;
     if (!carries || key === undefined) return undefined;
     const target = this.config.site[carries.pageOption] ?? `${this.paths.page(carries.page)}?key={key}`;
     return this.paths.url(target).replaceAll('{key}', key);
@@ -75,14 +91,15 @@ export class MailRenderer {
     const params = { ...context.params, site: site.name, siteUrl: site.url, link: link ?? '', key: key ?? '' };
     const text = (code: string) => phrase(this.messages.text(code, language), params);
     const prefix = `mail_${kind.replaceAll('-', '_')}`;
-    const { closing = key === undefined ? 'mail_not_you' : 'mail_ignore' } = this.catalog.of(kind);
-    const notes = [link && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closing];
+    const { closing = link === undefined ? 'mail_not_you' : 'mail_ignore' } = this.catalog.of(kind);
+    const notes = [key && this.config.mail.showKey && 'mail_key', link && 'mail_link_expires', closing];
     const parts = {
       language,
       direction: this.messages.direction(language),
       site: site.name,
       subject: text(`${prefix}_subject`),
       body: text(`${prefix}_body`),
+      code: context.code,
       action: link === undefined ? undefined : { label: text(`${prefix}_action`), link },
       notes: notes.flatMap((code) => (code ? [text(code)] : [])),
     };

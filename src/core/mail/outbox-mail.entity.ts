@@ -8,7 +8,11 @@ export class OutboxMail {
   @SerialColumn()
   id!: number;
 
-  @IntegerColumn('user_id')
+  /** 0 for mail to somebody who has no account. */
+  @IntegerColumn('user_id', {
+    nullable: true,
+    transformer: { to: (id: unknown) => (id === 0 ? null : id), from: (id: number | null) => id ?? 0 },
+  })
   userId!: number;
 
   /** The key that the mail carries. When that is voided, the mail goes with it. */

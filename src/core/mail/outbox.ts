@@ -21,8 +21,15 @@ interface MailDetails {
   /** Used if the user has no language yet. */
   language?: string | null;
   key?: IssuedKey;
+  /** In place of a key. The mail is voided with `voidWith`, a key that it does not carry. */
+  code?: { code: string; expiresAt: Date; voidWith?: string };
   params?: Record<string, string>;
 }
+
+type Recipient = Pick<User, 'id' | 'email' | 'language'>;
+
+/** Somebody who has no account. Mail to one needs `GatehouseGuestMail1797724800001`. */
+export const guestAt = (email: string): Recipient => ({ id: 0, email, language: null });
 
 /** Mail is written in the transaction of the change that it reports, so there is never one without the other. */
 @Injectable()
@@ -51,19 +58,20 @@ export class Outbox {
     return resendAfter.milliseconds === 0 || this.cooldowns.claim(tx, `mail ${kind} ${to}`, resendAfter.after());
   }
 
-  async add(tx: Transaction, kind: MailKind, user: User, details: MailDetails = {}): Promise<void> {
+  async add(tx: Transaction, kind: MailKind, user: Recipient, details: MailDetails = {}): Promise<void> {
     if (this.isSuppressed(kind)) return;
-    const { to = user.email, language = null, key, params = {} } = details;
+    const { to = user.email, language = null, key, code, params = {} } = details;
     const at = Date.now();
-    const secret = key && { key: key.key, expiresAt: key.expiresAt.getTime() };
+    const [expiresAt, parent] = [(key ?? code)?.expiresAt, key?.key ?? code?.voidWith];
+    const secret = { key: key?.key, code: code?.code, expiresAt: expiresAt?.getTime() };
     const mail: QueuedMail = { kind, to, language: user.language ?? language, at, params, ...secret };
     await tx.manager.insert(OutboxMail, {
       userId: user.id,
-      keyHash: key ? hashToken(key.key) : null,
+      keyHash: parent ? hashToken(parent) : null,
       sealedMail: this.keyring.seal(SEALED_MAIL, JSON.stringify(mail)),
       tries: 0,
       dueAt: new Date(at),
-      expiresAt: key?.expiresAt ?? new Date(at + KEYLESS_MAIL_LIFE_MS),
+      expiresAt: expiresAt ?? new Date(at + KEYLESS_MAIL_LIFE_MS),
     });
     tx.afterCommit(() => this.worker.wake());
   }

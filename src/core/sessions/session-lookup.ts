@@ -6,12 +6,11 @@ import type { HttpRequest } from '../../base/http/exchange';
 import { networkOf } from '../../base/http/ip-address';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { PageName } from '../../base/options/pages.options';
-import { FEATURE_LIST, type FeatureNames } from '../../base/vocabulary';
+import { FEATURES_ON, type FeatureNames } from '../../base/vocabulary';
 import type { User } from '../users/user.entity';
-import { userFrom } from '../users/user.store';
-import type { FoundSession } from './active-session';
+import type { ActiveSession, FoundSession } from './active-session';
 import type { Session } from './session.entity';
-import { type SessionRow, SessionStore, deviceHashOf, sessionFrom } from './session.store';
+import { type SessionRow, SessionStore, deviceHashOf } from './session.store';
 import { TokenCarrier } from './token-carrier';
 
 /** Keeps a user's sessions from passing the guard until they have done something. */
@@ -26,29 +25,33 @@ export interface SessionHold {
 
 export interface AddsHold {
   hold?: SessionHold;
+  /** Its name in `Session.methods`, if it proves two factors at once. No such session is held. */
+  strongMethod?: string;
 }
 
 /** Finds the session of a token, and renews it. */
 @Injectable()
 export class SessionLookup {
   private readonly holds: SessionHold[];
+  private readonly strongMethods: string[];
   /** The token that counts, for the few requests that carry several. */
   private readonly chosen = new WeakMap<HttpRequest, string>();
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
-    @Inject(FEATURE_LIST) features: readonly AddsHold[],
+    @Inject(FEATURES_ON) features: readonly AddsHold[],
     private readonly store: SessionStore,
     private readonly carrier: TokenCarrier,
   ) {
     this.holds = features.flatMap(({ hold }) => (hold?.isOn(config) ? hold : []));
+    this.strongMethods = features.flatMap(({ strongMethod }) => strongMethod ?? []);
   }
 
   /** It finds a session that is held too. */
   async find(token: unknown, client: AuthClient): Promise<FoundSession | null> {
     const row = couldBeToken(token) ? await this.store.find(token) : undefined;
     if (row?.status !== 'active' || Number(row.expires_at) <= Date.now() || !this.isBoundTo(row, client)) return null;
-    return { user: userFrom(row), session: sessionFrom(row), hasPassword: Number(row.has_password) === 1 };
+    return this.store.read(row);
   }
 
   /** As `find`, for the first good one among a request's tokens. */
@@ -67,8 +70,9 @@ export class SessionLookup {
     return this.chosen.get(request) ?? this.carrier.read(request).tokens.at(-1);
   }
 
-  holdOn(user: User): SessionHold | undefined {
-    return this.holds.find((hold) => hold.holds(user));
+  holdOn({ user, session }: ActiveSession): SessionHold | undefined {
+    const hold = this.holds.find((hold) => hold.holds(user));
+    return hold && !session.methods.some((method) => this.strongMethods.includes(method)) ? hold : undefined;
   }
 
   /** The new expiry of a session that is due for one. */

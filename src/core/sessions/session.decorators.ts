@@ -9,8 +9,8 @@ import {
 } from '@nestjs/common';
 import { exchangeOf } from '../../base/http/exchange';
 import { hiddenFromPipes } from '../../base/http/host-pipes';
+import { USER_FIELDS } from '../users/user-rows';
 import { User } from '../users/user.entity';
-import { type UserRow, userFrom } from '../users/user.store';
 import { WithAccess } from './access';
 import { type ActiveSession, activeSessionOf } from './active-session';
 import { Session } from './session.entity';
@@ -30,8 +30,6 @@ export const OptionalSession = (): ClassDecorator & MethodDecorator => WithAcces
 /** Lets in only a session whose login was within `session.freshFor`. It brings `SessionGuard` with it. */
 export const FreshSession = (): ClassDecorator & MethodDecorator =>
   applyDecorators(WithAccess('fresh'), UseGuards(SessionGuard));
-
-const USER_FIELDS = Object.keys(userFrom({ profile: '{}', metadata: '{}' } as UserRow));
 
 const userOrField = createParamDecorator(
   (field: unknown, context: ExecutionContext) => {

@@ -47,7 +47,7 @@ export class SessionGuard implements CanActivate {
       throw new AuthError('cross_site_request');
     }
     const active = await this.sessions.findCarried(request, tokens);
-    const hold = active && access !== 'held' ? this.sessions.holdOn(active.user) : undefined;
+    const hold = active && access !== 'held' ? this.sessions.holdOn(active) : undefined;
     if (!active || hold) {
       if (access !== 'optional') throw new AuthError(hold?.code ?? 'not_logged_in');
       if (activeSessionOf(request)) setActiveSession(request, undefined);

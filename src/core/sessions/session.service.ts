@@ -87,6 +87,6 @@ export class SessionService {
   }
 
   private usable(active: ActiveSession | null): ActiveSession | null {
-    return active && !this.lookup.holdOn(active.user) ? { user: active.user, session: active.session } : null;
+    return active && !this.lookup.holdOn(active) ? { user: active.user, session: active.session } : null;
   }
 }

@@ -8,7 +8,8 @@ import type { Db, Transaction } from '../../base/database/db';
 import { type AuthClient, storableAgent } from '../../base/http/auth-client';
 import { canonicalIp } from '../../base/http/ip-address';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
-import { USER_COLUMNS, type UserRow } from '../users/user.store';
+import { type UserRow, UserRows } from '../users/user-rows';
+import type { FoundSession } from './active-session';
 import { SessionLifetime } from './session-lifetime';
 import { Session } from './session.entity';
 
@@ -25,7 +26,7 @@ export interface SessionRow extends UserRow {
   expires_at: string | number;
 }
 
-export function sessionFrom(row: SessionRow): Session {
+function sessionFrom(row: SessionRow): Session {
   const session = new Session();
   session.id = Number(row.id);
   session.userId = row.user_id;
@@ -53,18 +54,23 @@ export class SessionStore {
   constructor(
     @Inject(AUTH_CONFIG) config: AuthConfig,
     private readonly database: Database,
+    private readonly users: UserRows,
   ) {
     this.lifetime = new SessionLifetime(config.session);
     this.table = database.tables.sessions.sql;
     this.select =
       'SELECT s.id, s.token_hash, s.device_hash, s.remember, s.methods, s.ip, s.user_agent, s.created_at, ' +
       's.expires_at, u.password_hash IS NOT NULL AS has_password, ' +
-      `${USER_COLUMNS} FROM ${this.table} s JOIN ${database.tables.users.sql} u ON u.id = s.user_id`;
+      `${users.columns} FROM ${this.table} s JOIN ${database.tables.users.sql} u ON u.id = s.user_id`;
   }
 
   /** The session with its user, whether or not it is still good. */
   find(token: string): Promise<SessionRow | undefined> {
     return this.lookup.find(hashToken(token));
+  }
+
+  read(row: SessionRow): FoundSession {
+    return { user: this.users.read(row), session: sessionFrom(row), hasPassword: Number(row.has_password) === 1 };
   }
 
   /** With `alone`, it also ends the user's other sessions. */

@@ -6,17 +6,21 @@ import { optionalPeer } from '../../base/package/optional-peer';
 import { storableObject } from '../../base/validation/arguments';
 import { declaredFields } from '../../base/validation/declared-fields';
 import { fieldProblems, unknownFields } from '../../base/validation/field-problems';
+import { FEATURES_ON, type FeatureFields } from '../../base/vocabulary';
+import { type AddsUserExtras, extrasOf } from './user-rows';
 import type { User, UserStatus } from './user.entity';
 
 type Profile = User['profile'];
 
 /** A user as replies show it. */
-export interface PublicUser<Profile = Record<string, unknown>> {
+export interface PublicUser<Profile = Record<string, unknown>> extends FeatureFields<'user'> {
   id: number;
   email: string;
   status: UserStatus;
   profile: Profile;
   createdAt: Date;
+  /** While a way to log in without one is on. */
+  hasPassword?: boolean;
 }
 
 /** With class-transformer installed, the class's `@Type()` and `@Transform()` apply as they do in a Nest DTO. */
@@ -42,8 +46,13 @@ function refuse(fields: FieldProblem[]): void {
 @Injectable()
 export class ProfilePolicy {
   readonly fields: readonly string[];
+  private readonly extras: readonly string[];
 
-  constructor(@Inject(AUTH_CONFIG) private readonly config: AuthConfig) {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    @Inject(FEATURES_ON) features: readonly AddsUserExtras[],
+  ) {
+    this.extras = extrasOf(features).map(({ field }) => field);
     this.fields = config.profile ? declaredFields(config.profile) : [];
   }
 
@@ -57,8 +66,9 @@ export class ProfilePolicy {
     return this.check(input, current);
   }
 
-  publicView({ id, email, status, profile, createdAt }: User): PublicUser {
-    return { id, email, status, profile: pick(profile, this.fields), createdAt };
+  publicView(user: User): PublicUser {
+    const { id, email, status, profile, createdAt } = user;
+    return { id, email, status, profile: pick(profile, this.fields), createdAt, ...pick(user, this.extras) };
   }
 
   private async check(input: unknown, current: Profile | undefined): Promise<Profile> {
@@ -71,10 +81,11 @@ export class ProfilePolicy {
     const instance = instantiate(this.config.profile, { ...pick(current ?? {}, this.fields), ...given });
     const problems = await fieldProblems(instance, 'profile.');
     refuse(problems.filter(({ field }) => judged.includes(field.split('.')[1] ?? '')));
-    return JSON.parse(JSON.stringify(pick(instance as Profile, judged))) as Profile;
+    return JSON.parse(JSON.stringify(pick(instance, judged))) as Profile;
   }
 }
 
-function pick(values: Profile, names: readonly string[]): Profile {
+function pick(from: object, names: readonly string[]): Profile {
+  const values = from as Profile;
   return Object.fromEntries(names.filter((name) => values[name] !== undefined).map((name) => [name, values[name]]));
 }

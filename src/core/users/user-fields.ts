@@ -1,14 +1,15 @@
 import { Injectable } from '@nestjs/common';
 import { invalidField } from '../../base/errors/auth.error';
-import { readFlag, storableObject } from '../../base/validation/arguments';
+import { readFlag, refuseUnknown, storableObject } from '../../base/validation/arguments';
 import { MessageService } from '../messages/message.service';
+import { type Chosen, ChosenFields, type ChosenInput } from './chosen-fields';
 import { spellingsOf } from './email-address';
 import { EmailPolicy } from './email-policy';
 import { ProfilePolicy } from './profile-policy';
 import type { User } from './user.entity';
 import type { NewUser } from './user.store';
 
-export interface UpdateUserInput {
+export interface UpdateUserInput extends ChosenInput {
   /** Takes effect at once, with no confirmation. */
   email?: string;
   /** For a mailbox that you have proved yourself. Without it, nothing is known of a new address. */
@@ -20,7 +21,7 @@ export interface UpdateUserInput {
   language?: string;
 }
 
-export const UPDATE_FIELDS = ['email', 'emailVerified', 'profile', 'metadata', 'language'];
+const UPDATE_FIELDS = ['email', 'emailVerified', 'profile', 'metadata', 'language'];
 
 function checkVerified(value: unknown): boolean | null | undefined {
   const verified = readFlag(value);
@@ -34,11 +35,15 @@ export class UserFields {
   constructor(
     private readonly emails: EmailPolicy,
     private readonly profiles: ProfilePolicy,
+    private readonly chosen: ChosenFields,
     private readonly messages: MessageService,
   ) {}
 
-  async forNew(input: UpdateUserInput): Promise<Omit<NewUser, 'status'>> {
+  /** `more` are the other fields that the caller takes. */
+  async forNew(input: UpdateUserInput, more: readonly string[]): Promise<Omit<NewUser, 'status'>> {
+    this.refuseUnknown(input, more);
     return {
+      chosen: this.chosen.check(input, { byHost: true }),
       email: this.emails.parse(input.email).canonical,
       emailVerified: checkVerified(input.emailVerified) ?? null,
       language: this.checkLanguage(input.language) ?? null,
@@ -48,17 +53,22 @@ export class UserFields {
   }
 
   /** What is not to change is `undefined`. */
-  async forChange(input: UpdateUserInput, user: User): Promise<UpdateUserInput> {
+  async forChange(input: UpdateUserInput, user: User, byHost: boolean): Promise<UpdateUserInput & { chosen: Chosen }> {
     const { email, emailVerified, language, profile, metadata } = input;
     // A form that sends the stored address back changes nothing, even if that is not in the clean spelling.
     const isSame = email === undefined || spellingsOf(email)[0] === user.email;
     return {
+      chosen: this.chosen.check(input, { user, byHost }),
       email: isSame ? undefined : this.emails.parse(email).canonical,
       emailVerified: checkVerified(emailVerified),
       language: this.checkLanguage(language),
       profile: profile === undefined ? undefined : await this.profiles.checkChanges(profile, user.profile),
       metadata: metadata === undefined ? undefined : storableObject(metadata, 'metadata'),
     };
+  }
+
+  refuseUnknown(input: object, more: readonly string[] = []): void {
+    refuseUnknown(input, [...UPDATE_FIELDS, ...this.chosen.names, ...more]);
   }
 
   private checkLanguage(language: string | undefined): string | undefined {

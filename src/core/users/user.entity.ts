@@ -1,6 +1,7 @@
 import { type ObjectLiteral, PrimaryGeneratedColumn } from 'typeorm';
 import { FlagColumn, JsonColumn, TextColumn, TimeColumn } from '../../base/database/columns';
 import { AuthEntity } from '../../base/database/tables';
+import type { FeatureFields } from '../../base/vocabulary';
 
 export const USER_STATUSES = ['pending', 'active', 'disabled'] as const;
 export type UserStatus = (typeof USER_STATUSES)[number];
@@ -44,4 +45,11 @@ export class User<Profile extends ObjectLiteral = Record<string, unknown>> {
 
   @TimeColumn('created_at')
   createdAt!: Date;
+
+  /** Set while a way to log in without one is on. It is no column, so a user that TypeORM loads lacks it. */
+  hasPassword?: boolean;
 }
+
+/** Features add fields in the same way. */
+// eslint-disable-next-line @typescript-eslint/no-empty-object-type, @typescript-eslint/no-unused-vars -- merged
+export interface User<Profile extends ObjectLiteral> extends FeatureFields<'user'> {}

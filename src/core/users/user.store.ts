@@ -1,45 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { type FindOptionsWhere, MoreThan } from 'typeorm';
 import { Database } from '../../base/database/database';
 import { isDuplicate } from '../../base/database/database-errors';
 import type { Db, Transaction } from '../../base/database/db';
 import { AuthError, fieldError } from '../../base/errors/auth.error';
 import { readId } from '../../base/validation/arguments';
+import { type Chosen, ChosenFields } from './chosen-fields';
 import { spellingsOf } from './email-address';
+import { type UserRow, UserRows } from './user-rows';
 import { User, type UserStatus } from './user.entity';
 
 const LARGEST_ID = 2 ** 31 - 1;
-
-export interface UserRow {
-  user_id: number;
-  email: string;
-  email_verified: boolean | number | null;
-  status: UserStatus;
-  two_factor_enabled: boolean | number;
-  language: string | null;
-  profile: string;
-  metadata: string;
-  user_created_at: string | number;
-}
-
-/** The columns of a `UserRow`, from the users table under the alias `u`. */
-export const USER_COLUMNS =
-  'u.id AS user_id, u.email, u.email_verified, u.status, u.two_factor_enabled, u.language, u.profile, u.metadata, ' +
-  'u.created_at AS user_created_at';
-
-export function userFrom(row: UserRow): User {
-  const user = new User();
-  user.id = row.user_id;
-  user.email = row.email;
-  user.emailVerified = row.email_verified === null ? null : Boolean(row.email_verified);
-  user.status = row.status;
-  user.twoFactorEnabled = Boolean(row.two_factor_enabled);
-  user.language = row.language;
-  user.profile = JSON.parse(row.profile) as User['profile'];
-  user.metadata = JSON.parse(row.metadata) as User['metadata'];
-  user.createdAt = new Date(Number(row.user_created_at));
-  return user;
-}
 
 /** A user with what proves who they are. It stays inside the module. */
 export interface Account {
@@ -52,7 +22,9 @@ export interface Account {
 
 export type AccountWork<T> = (tx: Transaction, account: Account) => Promise<T>;
 
-export type NewUser = Pick<User, 'email' | 'emailVerified' | 'status' | 'language' | 'profile' | 'metadata'>;
+export type NewUser = Pick<User, 'email' | 'emailVerified' | 'status' | 'language' | 'profile' | 'metadata'> & {
+  chosen: Chosen;
+};
 export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
 export type UserKey = { id: unknown } | { email: unknown };
 
@@ -69,7 +41,11 @@ function refuseDuplicate(error: unknown): never {
 export class UserStore {
   private readonly table: string;
 
-  constructor(private readonly database: Database) {
+  constructor(
+    private readonly database: Database,
+    private readonly rows: UserRows,
+    private readonly chosen: ChosenFields,
+  ) {
     this.table = database.tables.users.sql;
   }
 
@@ -92,11 +68,13 @@ export class UserStore {
     return this.database.transaction(async (tx) => work(tx, found(await this.lock(tx, { id }))));
   }
 
-  page(after: number | undefined, limit: number, status?: UserStatus): Promise<User[]> {
+  async page(after: number | undefined, limit: number, status?: UserStatus): Promise<User[]> {
     // PostgreSQL refuses a number that its column could not hold.
-    const id = MoreThan(Math.max(-1, Math.min(after ?? -1, LARGEST_ID)));
-    const where: FindOptionsWhere<User> = { id, ...(status && { status }) };
-    return this.database.read(({ manager }) => manager.find(User, { where, order: { id: 'ASC' }, take: limit }));
+    const id = Math.max(-1, Math.min(after ?? -1, LARGEST_ID));
+    const where = `u.id > ?${status ? ' AND u.status = ?' : ''}`;
+    const sql = `SELECT ${this.rows.columns} FROM ${this.table} u WHERE ${where} ORDER BY u.id LIMIT ${limit}`;
+    const rows = await this.database.read((db) => db.rows<UserRow>(sql, status ? [id, status] : [id]));
+    return rows.map((row) => this.rows.read(row));
   }
 
   /** Throws `email_taken`. The unique index decides, so parallel requests cannot both win. */
@@ -111,7 +89,9 @@ export class UserStore {
         [email, passwordHash, status, language, JSON.stringify(profile), JSON.stringify(metadata), Date.now()],
       )
       .catch(refuseDuplicate);
-    return found(await this.select(tx, { email }, ''));
+    const account = found(await this.select(tx, { email }, ''));
+    await this.chosen.store(tx, account.user, fields.chosen);
+    return account;
   }
 
   /** Writes the changes to the row and to `user`. Throws `email_taken`. */
@@ -123,6 +103,7 @@ export class UserStore {
   async setPassword(tx: Transaction, account: Account, passwordHash: string | null): Promise<void> {
     account.passwordHash = passwordHash;
     account.passwordVersion += 1;
+    if ('hasPassword' in account.user) account.user.hasPassword = passwordHash !== null;
     await tx.execute(`UPDATE ${this.table} SET password_hash = ?, password_version = ? WHERE id = ?`, [
       passwordHash,
       account.passwordVersion,
@@ -147,12 +128,12 @@ export class UserStore {
     if (values.length === 0) return undefined;
     const where = values.map(() => `u.${column} = ?`).join(' OR ');
     const rows = await db.rows<UserRow & { password_hash: string | null; password_version: number }>(
-      `SELECT ${USER_COLUMNS}, u.password_hash, u.password_version FROM ${this.table} u WHERE ${where}${lock}`,
+      `SELECT ${this.rows.columns}, u.password_hash, u.password_version FROM ${this.table} u WHERE ${where}${lock}`,
       values,
     );
     const rank = ({ email }: UserRow) => values.findIndex((value) => value === email);
     const [row] = rows.sort((a, b) => rank(a) - rank(b));
-    return row && { user: userFrom(row), passwordHash: row.password_hash, passwordVersion: row.password_version };
+    return row && { user: this.rows.read(row), passwordHash: row.password_hash, passwordVersion: row.password_version };
   }
 }
 

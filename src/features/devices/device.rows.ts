@@ -2,19 +2,18 @@ import { Injectable } from '@nestjs/common';
 import { type Html, html } from '../../base/html/html';
 import type { AuditEntry } from '../../core/audit/audit-entry.entity';
 import { AuditService } from '../../core/audit/audit.service';
+import { deviceName } from '../../core/messages/device-name';
 import { phrase } from '../../core/messages/phrase';
 import type { ActiveSession } from '../../core/sessions/active-session';
 import type { Session } from '../../core/sessions/session.entity';
 import { SessionService } from '../../core/sessions/session.service';
 import type { AccountRows } from '../../web/pages/account-overview';
 import { waitingNotice } from '../../web/pages/notice';
-import { type AccountRow, badge } from '../../web/pages/views/account.view';
+import { type AccountRow, badge, firstFew } from '../../web/pages/views/account.view';
 import { buttonForm, hiddenFields } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
-import { deviceName } from './device-name';
 
 const RECENT_EVENTS = 10;
-const MOST_NAMED = 2;
 
 export const eventCode = (event: string): string =>
   `event_${event === 'account.registered' ? 'account_created' : event.replace(/[.-]/g, '_')}`;
@@ -56,9 +55,7 @@ function deviceItem(visit: Visit, session: Session, isCurrent: boolean): Html {
 function devicesRow(visit: Visit, sessions: Session[], current: Session): AccountRow[] {
   const everywhere = visit.isRouteOn('logout-all') && buttonForm(visit, 'logout-all', 'page_logout_all');
   if (sessions.length === 0 && !everywhere) return [];
-  const others = sessions.length - MOST_NAMED;
-  const named = sessions.slice(0, MOST_NAMED).map(({ userAgent }) => deviceOf(visit, userAgent));
-  const state = others > 0 ? [...named, html`<bdi dir="ltr">+${others}</bdi>`] : named;
+  const state = firstFew(sessions.map(({ userAgent }) => deviceOf(visit, userAgent)));
   const content = [
     listed(sessions.map((session) => deviceItem(visit, session, session.id === current.id))),
     everywhere && html`<div class="gh-actions">${everywhere}</div>`,

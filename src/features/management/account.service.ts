@@ -112,7 +112,7 @@ export class AccountService {
   }
 
   update(userId: Id, changes: UpdateUserInput, client: AuthClient = {}): Promise<User> {
-    return this.profiles.update(userId, changes, client);
+    return this.profiles.update(userId, changes, client, 'host');
   }
 
   /** Accounts in the order of their ids. */

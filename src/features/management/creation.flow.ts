@@ -2,11 +2,10 @@ import { Injectable } from '@nestjs/common';
 import { Database } from '../../base/database/database';
 import { fieldError, invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
-import { refuseUnknown } from '../../base/validation/arguments';
 import { AuthEvents } from '../../core/events/auth-events';
 import { NewPassword } from '../../core/login/new-password';
 import { PasswordService } from '../../core/password/password.service';
-import { UPDATE_FIELDS, type UpdateUserInput, UserFields } from '../../core/users/user-fields';
+import { type UpdateUserInput, UserFields } from '../../core/users/user-fields';
 import { USER_STATUSES, type User, type UserStatus } from '../../core/users/user.entity';
 import { UserStore } from '../../core/users/user.store';
 
@@ -41,8 +40,8 @@ export class CreationFlow {
   ) {}
 
   async create(input: CreateUserInput, client: AuthClient): Promise<User> {
-    refuseUnknown(input, [...UPDATE_FIELDS, 'password', 'passwordHash', 'passwordSalt', 'status']);
-    const fields = { ...(await this.fields.forNew(input)), status: checkStatus(input.status ?? 'active') };
+    const given = await this.fields.forNew(input, ['password', 'passwordHash', 'passwordSalt', 'status']);
+    const fields = { ...given, status: checkStatus(input.status ?? 'active') };
     const hash = await this.firstHash(input, fields.email, client);
     // The unique index knows only the clean spelling.
     if (await this.users.find({ email: input.email })) throw fieldError('email', 'email_taken');

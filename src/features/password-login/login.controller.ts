@@ -1,29 +1,30 @@
 import { Controller, Inject } from '@nestjs/common';
-import { IsBoolean, IsOptional, IsString } from 'class-validator';
+import { IsString } from 'class-validator';
 import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { BlockService, type BlockState } from '../../core/blocking/block.service';
 import type { CaptchaInfo } from '../../core/captcha/captcha';
 import { CaptchaService } from '../../core/captcha/captcha.service';
-import { BodyDto, CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
+import { WaysIn } from '../../core/login/ways-in';
+import { CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { type ChallengeReply, LoginReplies, type LoginReply } from '../../web/api/login-replies';
-import { CAPTCHA, INTEGER, choice, object } from '../../web/openapi/schemas';
+import { LoginChoicesDto } from '../../web/api/shared.dto';
+import { CAPTCHA, INTEGER, STRING, choice, listOf, object } from '../../web/openapi/schemas';
 import { PasswordFactor } from './password-factor';
 
-class LoginDto extends BodyDto {
+class LoginDto extends LoginChoicesDto {
   @IsString() email!: string;
   @IsString() password!: string;
-  @IsOptional() @IsBoolean() remember?: boolean;
-  @IsOptional() @IsBoolean() bearer?: boolean;
-  @IsOptional() @IsString() deviceToken?: string;
 }
 
 interface StatusReply {
   block: BlockState;
   captcha: CaptchaInfo | null;
   password: { minLength: number; minScore: number };
+  /** The ways to log in, while there is one besides the password. */
+  methods?: string[];
 }
 
 @Controller()
@@ -33,6 +34,7 @@ export class LoginController {
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly password: PasswordFactor,
     private readonly replies: LoginReplies,
+    private readonly waysIn: WaysIn,
     private readonly blocks: BlockService,
     private readonly captcha: CaptchaService,
   ) {}
@@ -42,6 +44,7 @@ export class LoginController {
     access: 'public',
     blocking: true,
     logsIn: true,
+    chosen: { inPlaceOf: 'email' },
     errors: ['email_password_incorrect'],
   })
   async login(
@@ -61,10 +64,20 @@ export class LoginController {
       captcha: CAPTCHA,
       password: object({ minLength: INTEGER, minScore: INTEGER }),
     }),
+    sometimes: () => ({
+      methods: { ...listOf(STRING), description: 'While there is a way to log in besides the password.' },
+    }),
   })
   async status(@CurrentClient() client: AuthClient): Promise<StatusReply> {
     const { minLength, minScore } = this.config.password;
     const [block, captcha] = await Promise.all([this.blocks.state(client.ip), this.captcha.describe()]);
-    return { block, captcha, password: { minLength, minScore } };
+    const others = this.waysIn.methods;
+    const own = this.config.routes.disable.includes('login') ? [] : ['password'];
+    return {
+      block,
+      captcha,
+      password: { minLength, minScore },
+      ...(others.length > 0 && { methods: [...own, ...others] }),
+    };
   }
 }

@@ -1,17 +1,16 @@
 import type { AuthErrorBody } from '../../base/errors/auth.error';
 import { html } from '../../base/html/html';
 import { headerOf } from '../../base/http/exchange';
-import { type FoundSession, setActiveSession } from '../../core/sessions/active-session';
-import { SessionLookup } from '../../core/sessions/session-lookup';
+import type { FoundSession } from '../../core/sessions/active-session';
 import { SessionService } from '../../core/sessions/session.service';
 import { LoginLanding } from '../../web/pages/login-landing';
 import { waitingNotice } from '../../web/pages/notice';
 import { PageReplies } from '../../web/pages/page-replies';
 import type { PageSpec } from '../../web/pages/page-spec';
 import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
-import { emailField, inputField, passwordField, typedIn } from '../../web/pages/views/fields';
+import { fixedEmailField, loginField, passwordField, rememberField } from '../../web/pages/views/fields';
 import { onwardView } from '../../web/pages/views/message.view';
-import { links, loginButtons, loginLinks } from '../../web/pages/views/parts';
+import { links, loginButtons, loginContext, loginLinks } from '../../web/pages/views/parts';
 import type { Form } from '../../web/pages/views/view';
 import type { Visit } from '../../web/pages/visit';
 import { PasswordFactor } from './password-factor';
@@ -29,11 +28,7 @@ function mayHaveKeptCookieBack({ request, config }: Visit): boolean {
 
 const loginForm = (visit: Visit, error?: AuthErrorBody): Form => ({
   hidden: { next: visit.next },
-  fields: [
-    emailField(visit),
-    passwordField(visit, 'page_password'),
-    inputField(visit, 'remember', 'page_remember', 'checkbox', { required: false, value: typedIn(visit, 'remember') }),
-  ],
+  fields: [loginField(visit), passwordField(visit, 'page_password'), rememberField(visit)],
   footer: html`${loginButtons(visit)} ${loginLinks(visit, error)}`,
 });
 
@@ -41,8 +36,8 @@ const loginForm = (visit: Visit, error?: AuthErrorBody): Form => ({
 const confirmForm = (visit: Visit, { user, hasPassword }: FoundSession): Form => ({
   title: 'page_confirm_login',
   intro: 'fresh_login_required',
-  hidden: { next: visit.next, confirm: '1' },
-  fields: [{ ...emailField(visit), value: user.email, readonly: true }, passwordField(visit, 'page_password')],
+  hidden: loginContext(visit),
+  fields: [fixedEmailField(visit, user), passwordField(visit, 'page_password')],
   submit: hasPassword && 'page_continue',
   footer: html`${loginButtons(visit)} ${links(visit, ['forgot-password', 'account'])}`,
 });
@@ -63,7 +58,6 @@ export class LoginPages {
   constructor(
     private readonly password: PasswordFactor,
     private readonly sessions: SessionService,
-    private readonly lookup: SessionLookup,
     private readonly landing: LoginLanding,
     private readonly pages: PageReplies,
   ) {}
@@ -71,7 +65,7 @@ export class LoginPages {
   @Shows(LOGIN)
   async loginPage(@CurrentVisit() visit: Visit): Promise<void> {
     const { next } = visit;
-    const confirming = await this.sessionToConfirm(visit);
+    const confirming = await this.landing.sessionToConfirm(visit);
     if (confirming && !this.sessions.isFresh(confirming.session)) {
       await this.pages.show(visit, LOGIN);
     } else if (confirming || (await this.isLoggedIn(visit))) {
@@ -86,25 +80,12 @@ export class LoginPages {
 
   @Takes(LOGIN)
   async login(@CurrentVisit() visit: Visit): Promise<void> {
-    const { field } = visit;
-    const confirming = await this.sessionToConfirm(visit);
-    const input = {
-      email: confirming?.user.email ?? field('email'),
-      password: field('password'),
-      remember: confirming?.session.remember ?? field('remember') !== '',
-    };
+    const input = { ...(await this.landing.claimIn(visit)), password: visit.field('password') };
     return this.landing.land(visit, await this.password.logIn(input, visit.client));
   }
 
   /** With a notice, such as after activating a second account, the visitor has come here to log in anew. */
   private async isLoggedIn(visit: Visit): Promise<boolean> {
     return !waitingNotice(visit) && (await this.sessions.current(visit.request)) !== null;
-  }
-
-  /** If it has ended meanwhile, this is an ordinary login. */
-  private async sessionToConfirm({ values, request }: Visit): Promise<FoundSession | null> {
-    const found = values.has('confirm') ? await this.lookup.findCarried(request) : null;
-    if (found) setActiveSession(request, found);
-    return found;
   }
 }

@@ -2,15 +2,16 @@ import { Inject, Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
-import { readFlag } from '../../base/validation/arguments';
-import type { LoginResult } from '../../core/login/login-result';
+import { LoginGuesses } from '../../core/login/login-guesses';
+import { type LoginResult, choicesIn } from '../../core/login/login-result';
 import { LoginFlow, type Proof } from '../../core/login/login.flow';
 import { PasswordService } from '../../core/password/password.service';
+import type { ChosenInput } from '../../core/users/chosen-fields';
 import { type Account, UserStore } from '../../core/users/user.store';
-import { LoginGuesses } from './login-guesses';
 
-export interface LoginInput {
-  email: string;
+export interface LoginInput extends ChosenInput {
+  /** Where accounts have names as well, it takes either. */
+  email?: string;
   password: string;
   remember?: boolean;
 }
@@ -28,17 +29,23 @@ export class PasswordFactor {
     private readonly logins: LoginFlow,
   ) {}
 
-  async logIn({ email, password, remember }: LoginInput, client: AuthClient, bearer = false): Promise<LoginResult> {
-    const account = await this.users.find({ email });
-    const prove = () => this.guesses.guess(email, account, client, () => this.check(password, account));
-    const choices = { remember: readFlag(remember) === true, bearer };
+  async logIn(input: LoginInput, client: AuthClient, bearer = false): Promise<LoginResult> {
+    const claimant = await this.guesses.claimantOf(input);
+    const { account } = claimant;
+    const check = (isSpent: boolean) =>
+      this.check(input.password, isSpent || this.isHidden(account) ? undefined : account);
+    const prove = () => this.guesses.guess(claimant, client, check);
+    const choices = choicesIn({ remember: input.remember, bearer });
     return this.logins.logIn({ method: 'password', userId: account?.user.id, prove, failure }, choices, client);
   }
 
+  /** Whoever has just registered knows a pending account's password, and must not learn that the address was free. */
+  private isHidden(account: Account | undefined): boolean {
+    return this.config.strict && account?.user.status === 'pending';
+  }
+
   private async check(password: unknown, account: Account | undefined): Promise<Proof> {
-    // Whoever has just registered knows a pending account's password, and must not learn that the address was free.
-    const isHidden = this.config.strict && account?.user.status === 'pending';
-    const { valid, newHash } = await this.passwords.verify(password, isHidden ? undefined : account?.passwordHash);
+    const { valid, newHash } = await this.passwords.verify(password, account?.passwordHash);
     if (!valid || !account) throw new AuthError(failure);
     const { user, passwordHash, passwordVersion } = account;
     return {

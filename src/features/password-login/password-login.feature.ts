@@ -1,6 +1,5 @@
 import type { Feature } from '../../web/feature';
 import { ChangeFlow } from './change.flow';
-import { LoginGuesses } from './login-guesses';
 import { LoginController } from './login.controller';
 import { LoginPages } from './login.pages';
 import { PasswordFactor } from './password-factor';
@@ -17,7 +16,7 @@ export const passwordLogin: Feature = {
   replies: REPLIES,
   wrongGuesses: ['email_password_incorrect', 'resetkey_incorrect', 'resetkey_expired'],
   mails: [RESET_MAIL],
-  providers: [LoginGuesses, PasswordFactor, ResetFlow, ChangeFlow, PasswordFlows, PasswordActions],
+  providers: [PasswordFactor, ResetFlow, ChangeFlow, PasswordFlows, PasswordActions],
   controllers: [LoginController, PasswordController],
   pageControllers: [LoginPages, PasswordPages],
   accountRows: PasswordRow,

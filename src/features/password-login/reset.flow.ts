@@ -60,7 +60,7 @@ export class ResetFlow {
       await this.mailbox.claim(tx, user, client);
       const set = await this.newPassword.replace(tx, account, hash, client);
       await this.mailbox.record(tx, user, client);
-      await this.limits.clear(tx, [this.limits.login(user.email), this.limits.currentPassword(user.id)]);
+      await this.limits.clear(tx, [...this.limits.strangersAt(user), this.limits.currentPassword(user.id)]);
       await this.events.emit(tx, 'password.reset', { user }, client);
       return set;
     });

@@ -6,11 +6,10 @@ import type { AuthConfig } from '../../base/options/auth.config';
 import { CurrentUser } from '../../core/sessions/session.decorators';
 import type { PublicUser } from '../../core/users/profile-policy';
 import { User } from '../../core/users/user.entity';
-import { BodyDto, CheckedBody, CurrentExchange } from '../../web/api/body.decorator';
+import { BodyDto, CheckedBody, CurrentExchange, chosenIn } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { Replies, type Reply } from '../../web/api/replies';
 import { PasswordDto } from '../../web/api/shared.dto';
-import { userSchema } from '../../web/openapi/schemas';
 import { EmailChangeFlow } from '../email-change/email-change.flow';
 import { EmailChangeRoutes } from '../email-change/email-change.routes';
 import { DeletionAction } from './deletion.action';
@@ -21,7 +20,7 @@ class UpdateMeDto extends BodyDto {
   @IsOptional() @IsString() language?: string | null;
 }
 
-const withUser = (config: AuthConfig) => ({ user: userSchema(config) });
+const withUser = (_: AuthConfig, user: Record<string, unknown>) => ({ user });
 
 @Controller()
 export class AccountController extends EmailChangeRoutes {
@@ -44,16 +43,17 @@ export class AccountController extends EmailChangeRoutes {
     summary: 'Change profile fields or the language of mail',
     method: 'PATCH',
     access: 'session',
+    chosen: true,
     replies: ['profile_updated'],
     always: withUser,
   })
   async updateMe(
-    @CheckedBody(UpdateMeDto) { profile, language }: UpdateMeDto,
+    @CheckedBody(UpdateMeDto) body: UpdateMeDto,
     @CurrentUser() { id }: User,
     @CurrentClient() client: AuthClient,
   ): Promise<Reply & { user: PublicUser }> {
-    const changes = { profile: profile ?? undefined, language: language ?? undefined };
-    const user = await this.profiles.update(id, changes, client);
+    const changes = { ...chosenIn(body), profile: body.profile ?? undefined, language: body.language ?? undefined };
+    const user = await this.profiles.update(id, changes, client, 'user');
     return { ...this.replies.of('profile_updated', client), user: this.profiles.toPublic(user) };
   }
 

@@ -30,6 +30,6 @@ export class DeletionFlow {
     // First, so that a handler within it can remove the host's rows that point at the user.
     await this.events.emit(tx, 'account.deleted', { user, forced }, client);
     await this.users.delete(tx, user);
-    await this.limits.clear(tx, [this.limits.login(user.email)]);
+    await this.limits.clear(tx, this.limits.strangersAt(user));
   }
 }

@@ -3,7 +3,7 @@ import { PageReplies } from '../../web/pages/page-replies';
 import { ACCOUNT_PAGE, type PageSpec } from '../../web/pages/page-spec';
 import { Active, CurrentVisit, PageController, Shows, ShowsAt, Takes } from '../../web/pages/page.decorator';
 import { profileChanges } from '../../web/pages/profile-form';
-import { passwordOwner, passwordPrompt } from '../../web/pages/views/fields';
+import { chosenValues, passwordOwner, passwordPrompt } from '../../web/pages/views/fields';
 import { links } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
 import { DeletionAction } from './deletion.action';
@@ -40,7 +40,8 @@ export class ProfilePages {
   @Takes(ACCOUNT_PAGE, 'me')
   async updateProfile(@CurrentVisit() visit: Visit, @Active() { user }: ActiveSession): Promise<void> {
     const profile = profileChanges(visit, user.profile);
-    if (Object.keys(profile).length > 0) await this.profiles.update(user.id, { profile }, visit.client);
+    const changes = { ...chosenValues(visit), ...(Object.keys(profile).length > 0 && { profile }) };
+    await this.profiles.update(user.id, changes, visit.client, 'user');
     return this.pages.finish(visit, 'account', 'profile_updated');
   }
 

@@ -4,8 +4,8 @@ import { type Html, html } from '../../base/html/html';
 import type { ActiveSession } from '../../core/sessions/active-session';
 import type { User } from '../../core/users/user.entity';
 import type { AccountRows } from '../../web/pages/account-overview';
-import { profileFields } from '../../web/pages/profile-form';
 import type { AccountRow } from '../../web/pages/views/account.view';
+import { detailFields } from '../../web/pages/views/fields';
 import { formMarkup } from '../../web/pages/views/form.view';
 import type { Field } from '../../web/pages/views/view';
 import type { Visit } from '../../web/pages/visit';
@@ -20,11 +20,11 @@ function summaryOf(fields: Field[]): Html[] {
     .map(({ value, options }) => html`<bdi>${options?.find((option) => option.value === value)?.label ?? value}</bdi>`);
 }
 
-function detailsRow(visit: Visit, { profile }: User, error?: AuthErrorBody): AccountRow[] {
-  const stored = visit.isRouteOn('me') ? profileFields(visit, profile, false) : [];
+function detailsRow(visit: Visit, user: User, error?: AuthErrorBody): AccountRow[] {
+  const stored = visit.isRouteOn('me') ? detailFields(visit, user, false) : [];
   if (stored.length === 0) return [];
   const wasSent = visit.submitted && visit.values.has('profile');
-  const fields = wasSent ? profileFields(visit, profile, true) : stored;
+  const fields = wasSent ? detailFields(visit, user, true) : stored;
   const content = formMarkup(visit, 'me', { hidden: { profile: '' }, fields, submit: 'page_save' }, error);
   const panel = { label: 'page_edit', content, fields, open: wasSent || error?.errors !== undefined };
   return [{ group: 'details', title: 'page_profile', state: summaryOf(stored), panel }];

@@ -4,12 +4,11 @@ import { storableObject } from '../../base/validation/arguments';
 import { BlockService } from '../../core/blocking/block.service';
 import { AuthEvents } from '../../core/events/auth-events';
 import { NewPassword } from '../../core/login/new-password';
-import { MessageService } from '../../core/messages/message.service';
-import { EmailPolicy } from '../../core/users/email-policy';
-import { ProfilePolicy } from '../../core/users/profile-policy';
+import type { ChosenInput } from '../../core/users/chosen-fields';
+import { NewDetails } from '../../core/users/new-details';
 import type { NewUser } from '../../core/users/user.store';
 
-export interface RegisterInput {
+export interface RegisterInput extends ChosenInput {
   email: string;
   password: string;
   repeatPassword?: string;
@@ -35,21 +34,22 @@ export interface Applicant {
 export class Applicants {
   constructor(
     private readonly blocks: BlockService,
-    private readonly emails: EmailPolicy,
-    private readonly profiles: ProfilePolicy,
+    private readonly details: NewDetails,
     private readonly newPassword: NewPassword,
-    private readonly messages: MessageService,
     private readonly events: AuthEvents,
   ) {}
 
   async check(input: RegisterInput, options: RegisterOptions, client: AuthClient): Promise<Applicant> {
     await this.blocks.admit(client);
-    const email = await this.emails.check(input.email);
-    const profile = await this.profiles.checkNew(input.profile);
+    const details = await this.details.check(input, client);
+    const { email, profile } = details;
     const metadata = storableObject(options.metadata ?? {}, 'metadata');
     const password = await this.newPassword.check({ ...input, email, field: 'password' }, client);
     await this.events.ask('register', { email, profile }, client);
-    const language = this.messages.match(client.language) ?? null;
-    return { typedEmail: input.email, fields: { email, emailVerified: false, profile, metadata, language }, password };
+    return {
+      typedEmail: input.email,
+      fields: { ...details, emailVerified: false, metadata },
+      password,
+    };
   }
 }

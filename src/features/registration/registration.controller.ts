@@ -28,6 +28,7 @@ export class RegistrationController {
     access: 'public',
     blocking: true,
     wholeProfile: true,
+    chosen: true,
     status: 201,
     replies: ['register_success', 'register_success_emailmessage_suppressed'],
     always: () => ({ activationRequired: BOOLEAN }),

@@ -27,7 +27,7 @@ export interface RegistrationNames {
   config: Checked<typeof OPTIONS>;
   errors: typeof ERRORS;
   reply: (typeof REPLIES)[number];
-  events: { 'account.registered': OfUser; 'account.activation-requested': OfUser };
+  events: { 'account.activation-requested': OfUser };
   route: 'register' | 'activate' | 'resend-activation';
   page: 'register' | 'activate' | 'resend-activation';
   mail: 'activation' | 'choose-password';

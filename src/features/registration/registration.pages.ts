@@ -3,8 +3,8 @@ import { canonicalEmail } from '../../core/users/email-address';
 import { PageReplies } from '../../web/pages/page-replies';
 import type { PageSpec } from '../../web/pages/page-spec';
 import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
-import { newProfile, profileFields } from '../../web/pages/profile-form';
-import { emailField, newPasswordFields, withKey } from '../../web/pages/views/fields';
+import { newProfile } from '../../web/pages/profile-form';
+import { chosenValues, detailFields, emailField, newPasswordFields, withKey } from '../../web/pages/views/fields';
 import { messageView } from '../../web/pages/views/message.view';
 import { links } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
@@ -20,7 +20,7 @@ const REGISTER: PageSpec = {
     hidden: { next: visit.next },
     fields: [
       emailField(visit),
-      ...profileFields(visit, {}, visit.submitted),
+      ...detailFields(visit, undefined, visit.submitted),
       ...newPasswordFields(visit, 'page_password'),
     ],
     footer: links(visit, ['login']),
@@ -65,7 +65,7 @@ export class RegistrationPages {
     const { field, text } = visit;
     const email = field('email');
     const passwords = { password: field('password'), repeatPassword: visit.values.get('repeatPassword') };
-    const input = { email, ...passwords, profile: newProfile(visit) };
+    const input = { email, ...passwords, ...chosenValues(visit), profile: newProfile(visit) };
     const { code, activationRequired } = await this.actions.register(input, visit.client);
     if (!activationRequired) return this.pages.finish(visit, 'login', code);
     if (code !== 'register_success') return this.pages.say(visit, 'page_activate', code, ['login']);

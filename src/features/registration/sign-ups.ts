@@ -9,6 +9,7 @@ import { KeyStore } from '../../core/keys/key.store';
 import { type KeyDelivery, KeyMail } from '../../core/mail/key-mail';
 import { timeboxed } from '../../core/mail/timebox';
 import { PasswordService } from '../../core/password/password.service';
+import { ChosenFields } from '../../core/users/chosen-fields';
 import type { User } from '../../core/users/user.entity';
 import { type Account, type NewUser, UserStore } from '../../core/users/user.store';
 import type { Applicant } from './applicants';
@@ -25,6 +26,7 @@ export class SignUps {
   constructor(
     private readonly database: Database,
     private readonly users: UserStore,
+    private readonly chosen: ChosenFields,
     private readonly passwords: PasswordService,
     private readonly keys: KeyStore,
     private readonly keyMail: KeyMail,
@@ -76,8 +78,9 @@ export class SignUps {
     const sent = await timeboxed(() =>
       this.database.transaction(async (tx) => {
         const account = await this.users.lock(tx, { email: seen.user.email });
+        await this.chosen.hold(tx, seen.user.email, fields.chosen);
         if (account?.user.status === 'pending') {
-          if (!valid) await this.contest(tx, account, fields.profile);
+          if (!valid) await this.contest(tx, account, fields);
           return this.invite(tx, account, client);
         }
         if (account) await this.keyMail.tellOwner(tx, account.user);
@@ -91,12 +94,13 @@ export class SignUps {
    * Two people claim one address, and either may be an impostor waiting for the owner to click. So nothing that
    * only one of them gave is kept, and whoever reads the mail chooses the password.
    */
-  private async contest(tx: Transaction, account: Account, profile: User['profile']): Promise<void> {
+  private async contest(tx: Transaction, account: Account, { profile, chosen }: Applicant['fields']): Promise<void> {
     if (account.passwordHash === null) return;
     const { user } = account;
     const agreed = Object.entries(user.profile).filter(([name, value]) => isDeepStrictEqual(value, profile[name]));
     await this.users.setPassword(tx, account, null);
     await this.users.update(tx, user, { profile: Object.fromEntries(agreed) });
+    await this.chosen.keepAgreed(tx, user, chosen);
     await this.keys.void(tx, user.id, 'activation');
   }
 }

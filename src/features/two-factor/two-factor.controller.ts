@@ -8,7 +8,7 @@ import { Endpoint } from '../../web/api/endpoint.decorator';
 import { LoginReplies, type LoginReply } from '../../web/api/login-replies';
 import { Replies, type Reply } from '../../web/api/replies';
 import { PasswordDto } from '../../web/api/shared.dto';
-import { STRING, TIME, listOf, tokenFields, userSchema } from '../../web/openapi/schemas';
+import { STRING, TIME, listOf, tokenFields } from '../../web/openapi/schemas';
 import { EnableAction } from './enable.action';
 import type { Enrolment } from './totp';
 import { BothFactorsDto, ChallengeDto, CodeDto } from './two-factor.dto';
@@ -66,7 +66,7 @@ export class TwoFactorController {
     access: 'public',
     blocking: true,
     replies: ['logged_in'],
-    always: (config) => ({ user: userSchema(config), expiresAt: TIME }),
+    always: (_, user) => ({ user, expiresAt: TIME }),
     sometimes: tokenFields,
     errors: ['two_factor_incorrect', 'two_factor_expired', 'login_refused'],
   })

@@ -3,6 +3,7 @@ import { Keyring } from '../../base/crypto/keyring';
 import type { AuthOptions } from '../../base/options/auth.options';
 import { group, list, secret, usable } from '../../base/options/rules';
 import { optionWarnings } from '../../base/options/warnings';
+import { migrationsFor } from '../../wiring/catalogs';
 import { checkOptions, sharedFields } from '../../wiring/options';
 import { withSettings } from '../phpauth/settings/with-settings';
 import { EXIT } from './command.error';
@@ -40,7 +41,7 @@ async function examine(findings: Findings, host: Host, dataSource?: DataSource):
   if (mail) await findings.run('smtp', () => smtpFinding(mail), 'Check mail.transport, and that the server is up.');
   if (!dataSource) return;
   const migrated = await findings.run('migrations', async () => {
-    await requireTables(dataSource);
+    await requireTables(dataSource, config && migrationsFor(config));
     return ['ok', 'The tables are up to date.'];
   });
   if (!migrated) return;

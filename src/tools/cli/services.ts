@@ -4,7 +4,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { AuthModule } from '../../auth.module';
 import { pendingMigrations } from '../../base/database/migrate';
-import { authMigrations } from '../../base/database/migrations';
+import { SHARED_MIGRATIONS } from '../../base/database/migrations';
 import { tablesOf } from '../../base/database/tables';
 import type { AuthOptions } from '../../base/options/auth.options';
 import { OutboxWorker } from '../../core/mail/outbox.worker';
@@ -33,11 +33,11 @@ class CommandModule {
 export const hostDatabase = ({ streams }: Terminal, flags: HostFlags) =>
   inSchema(databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL'), flags.schema);
 
-export async function requireTables(dataSource: DataSource): Promise<void> {
-  const pending = await pendingMigrations(dataSource);
+export async function requireTables(dataSource: DataSource, needed = SHARED_MIGRATIONS): Promise<void> {
+  const pending = await pendingMigrations(dataSource, needed);
   if (pending.length === 0) return;
   const problem =
-    pending.length < authMigrations.length
+    pending.length < needed.length
       ? "Gatehouse's tables are out of date. Run `gatehouse migrate`."
       : `Gatehouse's tables, such as ${tablesOf(dataSource).users.name}, are missing from this database. ` +
         'Run `gatehouse migrate`, or say where they are with --schema, --table-prefix, --table or --options.';

@@ -1,5 +1,6 @@
 import { Database } from '../../base/database/database';
-import { migrate } from '../../base/database/migrate';
+import { migrate, pendingMigrations } from '../../base/database/migrate';
+import { ALL_MIGRATIONS } from '../../base/database/migrations';
 import { networkOf } from '../../base/http/ip-address';
 import { BlockService } from '../../core/blocking/block.service';
 import { CleanupService } from '../../core/cleanup/cleanup.service';
@@ -15,7 +16,15 @@ import { type Terminal, counted } from './terminal';
 export async function runMigrations(terminal: Terminal, flags: HostFlags): Promise<number> {
   const database = hostDatabase(terminal, flags);
   await readHost(terminal, flags);
-  const migrations = await withConnection(database, 'the database', migrate);
+  const migrations = await withConnection(database, 'the database', async (dataSource) => {
+    const ran = await migrate(dataSource);
+    for (const name of await pendingMigrations(dataSource, ALL_MIGRATIONS)) {
+      terminal.note(
+        `${name} is left out: a table of yours has one of its names. To use that feature, set the tables option.`,
+      );
+    }
+    return ran;
+  });
   terminal.result({ migrations }, migrations.map((name) => `Ran ${name}.`).join('\n') || 'The tables are up to date.');
   return EXIT.done;
 }

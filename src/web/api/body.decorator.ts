@@ -8,6 +8,8 @@ import { isRecord } from '../../base/options/rules';
 import { declaredFields } from '../../base/validation/declared-fields';
 import { fieldProblems, unknownFields } from '../../base/validation/field-problems';
 import { activeSessionOf } from '../../core/sessions/active-session';
+import type { ChosenInput } from '../../core/users/chosen-fields';
+import { type Route, endpointOf } from './route-spec';
 
 /** Any body may carry a captcha's answer. */
 export class BodyDto {
@@ -30,7 +32,19 @@ export const promptFieldOf = (type: new () => object): string | undefined =>
 export const bodyClassOf = (prototype: object, method: string): (new () => BodyDto) | undefined =>
   Reflect.getMetadata(BODY, prototype, method) as (new () => BodyDto) | undefined;
 
-async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpRequest): Promise<Dto> {
+const chosenNames = new WeakMap<HttpRequest, readonly string[]>();
+
+/** A parameter decorator cannot ask which features are on, so the route's guard says. */
+export const allowChosenFields = (request: HttpRequest, names: readonly string[]): void =>
+  void chosenNames.set(request, names);
+
+/** The fields of a checked body that its class does not declare, which are the chosen ones. Their flow judges them. */
+export function chosenIn(body: BodyDto): ChosenInput {
+  const declared = declaredFields(body.constructor as new () => object);
+  return Object.fromEntries(Object.entries(body).filter(([name]) => !declared.includes(name)));
+}
+
+async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpRequest, route?: Route): Promise<Dto> {
   const refusal = (fields?: FieldProblem[]) =>
     // JSON that is sent as a form falls apart into names, and the password is among them.
     /[/+]json$/.test(mediaTypeOf(request) ?? '')
@@ -39,17 +53,23 @@ async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpR
   const isUnread = request.body === undefined && announcesBody(request);
   const given = request.body ?? {};
   if (isUnread || !isRecord(given) || Buffer.isBuffer(given)) throw refusal();
-  const unknown = unknownFields(given, declaredFields(type));
+  const names = chosenNames.get(request) ?? [];
+  const unknown = unknownFields(given, [...declaredFields(type), ...names]);
   if (unknown.length > 0) throw refusal(unknown);
+  const entries = Object.entries(given);
+  const chosen = entries.filter(([name]) => names.includes(name));
+  const dto = Object.assign(new type(), Object.fromEntries(entries.filter(([name]) => !names.includes(name))));
+  const replaced = typeof route?.chosen === 'object' && route.chosen.inPlaceOf;
+  if (replaced && given[replaced] == null && chosen[0]) Reflect.set(dto, replaced, chosen[0][1]);
   const prompt = activeSessionOf(request)?.hasPassword === false && promptFieldOf(type);
-  const dto = Object.assign(new type(), given, prompt && { [prompt]: '' });
+  if (prompt) Reflect.set(dto, prompt, '');
   const fields = await fieldProblems(dto);
   if (fields.length > 0) throw new AuthError('request_invalid', { fields });
-  return dto;
+  return Object.assign(dto, Object.fromEntries(chosen));
 }
 
 const checkedBody = createParamDecorator(({ type }: { type: new () => BodyDto }, context: ExecutionContext) =>
-  readBody(type, httpExchangeOf(context).request),
+  readBody(type, httpExchangeOf(context).request, endpointOf(context.getHandler())),
 );
 
 /** In place of `@Body()`, which would put our bodies through the host's global pipes and their error format. */

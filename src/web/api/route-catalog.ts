@@ -1,14 +1,14 @@
 import type { Type } from '@nestjs/common';
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { RouteName } from '../../base/options/routes.options';
-import { endpointOf } from './endpoint.decorator';
 import { handlersOf } from './handlers';
 import { routeNameOf } from './route-name';
+import { endpointOf } from './route-spec';
 
 export interface AddsRoutes {
   controllers?: readonly Type<object>[];
-  /** Whether the options leave one of its routes on, and the page that goes with it. Default: always. */
-  isOn?(config: AuthConfig, route: RouteName): boolean;
+  /** Whether the options turn it on; with `route`, whether they leave that on, and its page. Default: always. */
+  isOn?(config: AuthConfig, route?: RouteName): boolean;
 }
 
 /** Every REST route, read from the features' controllers. */

@@ -5,6 +5,9 @@ import { OriginPolicy } from '../../base/http/origin-policy';
 import { ProxyWatch } from '../../base/http/proxy-watch';
 import { parseBody } from '../../base/http/request-body';
 import { MessageService } from '../../core/messages/message.service';
+import { ChosenFields } from '../../core/users/chosen-fields';
+import { allowChosenFields } from './body.decorator';
+import { endpointOf } from './route-spec';
 import { Throttle } from './throttle';
 
 /** Stands first on each of our routes: the reply's headers, then for a change of state the origin, throttle and body. */
@@ -14,6 +17,7 @@ export class RouteGuard implements CanActivate {
     private readonly origins: OriginPolicy,
     private readonly proxies: ProxyWatch,
     private readonly throttle: Throttle,
+    private readonly chosen: ChosenFields,
     private readonly messages: MessageService,
   ) {}
 
@@ -28,6 +32,7 @@ export class RouteGuard implements CanActivate {
     if (this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
     await this.throttle.count(context);
     await parseBody(request);
+    if (endpointOf(context.getHandler())?.chosen) allowChosenFields(request, this.chosen.names);
     return true;
   }
 }

@@ -1,4 +1,4 @@
-import { IsString } from 'class-validator';
+import { IsBoolean, IsOptional, IsString } from 'class-validator';
 import { BodyDto, PasswordPrompt } from './body.decorator';
 
 // Bodies check types alone. The flows judge the values, so that a call gets the same answer as a request.
@@ -13,4 +13,11 @@ export class KeyDto extends BodyDto {
 
 export class PasswordDto extends BodyDto {
   @PasswordPrompt() password!: string;
+}
+
+/** What the body of every login may have. */
+export class LoginChoicesDto extends BodyDto {
+  @IsOptional() @IsBoolean() remember?: boolean;
+  @IsOptional() @IsBoolean() bearer?: boolean;
+  @IsOptional() @IsString() deviceToken?: string;
 }

@@ -1,9 +1,9 @@
 import type { Type } from '@nestjs/common';
 import type { AuthConfig } from '../../base/options/auth.config';
 import { bodyClassOf } from '../api/body.decorator';
-import { endpointOf } from '../api/endpoint.decorator';
 import { type Handler, handlersOf } from '../api/handlers';
-import { type LoginFeatures, operationOf, responsesOf } from './operation';
+import { endpointOf } from '../api/route-spec';
+import { type DescribedFeatures, operationOf, responsesOf } from './operation';
 import { type Swagger, loadSwagger } from './swagger';
 
 type Prototype = Record<string, Handler | undefined>;
@@ -24,7 +24,7 @@ function describeController(
   swagger: Swagger,
   mounted: Type<object>,
   config: AuthConfig,
-  features: LoginFeatures,
+  features: DescribedFeatures,
 ): void {
   swagger.ApiTags('Auth')(mounted);
   const prototype = mounted.prototype as Prototype;
@@ -33,7 +33,7 @@ function describeController(
     const route = endpointOf(handler);
     if (!route) continue;
     const decorators = [
-      swagger.ApiOperation(operationOf(route, bodyClassOf(prototype, method), config)),
+      swagger.ApiOperation(operationOf(route, bodyClassOf(prototype, method), config, features)),
       ...responsesOf(route, config, features).map((response) => swagger.ApiResponse(response)),
       ...(route.path.endsWith('/:id') ? [swagger.ApiParam({ name: 'id', type: 'integer' })] : []),
     ];
@@ -47,7 +47,7 @@ export function describeRoutes(
   api: Type<object>[],
   pages: Type<object>[],
   config: AuthConfig,
-  features: LoginFeatures,
+  features: DescribedFeatures,
 ): void {
   const swagger = api.length + pages.length > 0 && loadSwagger();
   if (!swagger) return;

@@ -3,8 +3,10 @@ import { type AuthErrorCode, ERROR_STATUS } from '../../base/errors/codes';
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { AddsLoginStep } from '../../core/keys/login-challenges';
 import type { AddsHold } from '../../core/sessions/session-lookup';
+import type { AddsChosenField } from '../../core/users/chosen-fields';
+import { type AddsUserExtras, extrasOf } from '../../core/users/user-rows';
 import { promptFieldOf } from '../api/body.decorator';
-import type { Route } from '../api/endpoint.decorator';
+import type { Route } from '../api/route-spec';
 import { fieldsOf } from './class-schema';
 import {
   INTEGER,
@@ -20,7 +22,8 @@ import {
 } from './schemas';
 import { SCHEMES, type Schema } from './swagger';
 
-export type LoginFeatures = readonly (AddsLoginStep & AddsHold)[];
+/** Those that are on. */
+export type DescribedFeatures = readonly (AddsLoginStep & AddsHold & AddsUserExtras & AddsChosenField)[];
 
 const RETRY_AFTER = { 'Retry-After': { description: 'Seconds until it is worth trying again.', schema: INTEGER } };
 
@@ -40,7 +43,8 @@ function securityOf({ access, readsSession }: Route, schemes: Schema): Schema[] 
   return access === 'public' ? [] : session;
 }
 
-function requestBodyOf(body: Type<object>, { wholeProfile = false }: Route, config: AuthConfig): Schema {
+function requestBodyOf(body: Type<object>, route: Route, config: AuthConfig, features: DescribedFeatures): Schema {
+  const { wholeProfile = false, chosen } = route;
   const { properties, required } = fieldsOf(body);
   for (const [field, schema] of Object.entries(properties)) if (/password$/i.test(field)) schema.format = 'password';
   if (properties.captcha) properties.captcha.description = 'The answer to the captcha, needed at the verify stage.';
@@ -50,26 +54,35 @@ function requestBodyOf(body: Type<object>, { wholeProfile = false }: Route, conf
   }
   const prompt = promptFieldOf(body);
   if (prompt && properties[prompt]) properties[prompt].description = 'Required, unless the account has no password.';
-  const needed = required.filter((field) => field !== prompt);
+  const names = chosen ? features.flatMap(({ chosenField }) => chosenField?.field ?? []) : [];
+  for (const name of names) properties[name] = { ...STRING, nullable: true };
+  const replaced = names.length > 0 && typeof chosen === 'object' && chosen.inPlaceOf;
+  const needed = required.filter((field) => field !== prompt && field !== replaced);
   const schema = { title: body.name, ...object(properties, needed), additionalProperties: false };
   return { required: true, content: { 'application/json': { schema } } };
 }
 
-export function operationOf(route: Route, body: Type<object> | undefined, config: AuthConfig): Schema {
+export function operationOf(
+  route: Route,
+  body: Type<object> | undefined,
+  config: AuthConfig,
+  features: DescribedFeatures,
+): Schema {
   const schemes = schemesOf(config);
   return {
     summary: route.summary,
-    ...(body && { requestBody: requestBodyOf(body, route, config) }),
+    ...(body && { requestBody: requestBodyOf(body, route, config, features) }),
     security: securityOf(route, schemes),
     [SCHEMES]: schemes,
   };
 }
 
-function* errorsOf(route: Route, config: AuthConfig, features: LoginFeatures): Generator<AuthErrorCode> {
+function* errorsOf(route: Route, config: AuthConfig, features: DescribedFeatures): Generator<AuthErrorCode> {
   const { errors = [], method, access, blocking, logsIn, sensitive } = route;
   const needsSession = access !== 'public' && access !== 'optional';
   yield* errors;
   if (logsIn) yield* ['account_inactive', 'account_disabled', 'login_refused', 'bearer_disabled'] as const;
+  if (route.chosen === true) yield* features.flatMap(({ chosenField }) => chosenField?.errors ?? []);
   if (method !== 'GET') yield* ['request_invalid', 'cross_site_request'] as const;
   if (method !== 'GET' && config.throttle) yield 'too_many_requests';
   if (needsSession) yield 'not_logged_in';
@@ -83,7 +96,7 @@ function* errorsOf(route: Route, config: AuthConfig, features: LoginFeatures): G
 
 const listed = (codes: readonly string[]) => codes.map((code) => `\`${code}\``).join(', ');
 
-function asLogin(route: Route, features: LoginFeatures): Route {
+function asLogin(route: Route, features: DescribedFeatures): Route {
   const steps = features.flatMap(({ loginStep }) => loginStep?.code ?? []);
   const holds = features.flatMap(({ hold }) => hold?.code ?? []);
   const challenge = { ...STRING, description: `With ${listed(steps)}, in place of a session.` };
@@ -91,23 +104,24 @@ function asLogin(route: Route, features: LoginFeatures): Route {
     ...route,
     replies: ['logged_in', ...steps, ...holds],
     always: () => ({ expiresAt: TIME }),
-    sometimes: (config) => ({ user: userSchema(config), ...tokenFields(config), challenge }),
+    sometimes: (config, user) => ({ user, ...tokenFields(config), ...(steps.length > 0 && { challenge }) }),
   };
 }
 
-function successOf({ status, replies, always, sometimes }: Route, config: AuthConfig): Schema {
+function successOf({ status, replies, always, sometimes }: Route, config: AuthConfig, user: Schema): Schema {
   const outcome: Properties = replies ? { code: choice(replies), message: STRING } : {};
-  const certain = { ...outcome, ...always?.(config) };
-  const schema = object({ ...certain, ...sometimes?.(config) }, Object.keys(certain));
+  const certain = { ...outcome, ...always?.(config, user) };
+  const schema = object({ ...certain, ...sometimes?.(config, user) }, Object.keys(certain));
   return { status, description: replies ? listed(replies) : 'OK', schema };
 }
 
-export function responsesOf(route: Route, config: AuthConfig, features: LoginFeatures): Schema[] {
+export function responsesOf(route: Route, config: AuthConfig, features: DescribedFeatures): Schema[] {
   const errors = [...new Set(errorsOf(route, config, features))];
   const failures = [...new Set(errors.map((code) => ERROR_STATUS[code]))].map((status) => {
     const codes = errors.filter((code) => ERROR_STATUS[code] === status);
     const headers = (status === 429 || status === 503) && { headers: RETRY_AFTER };
     return { status, description: listed(codes), schema: errorSchema(status, codes), ...headers };
   });
-  return [successOf(route.logsIn ? asLogin(route, features) : route, config), ...failures];
+  const user = userSchema(config, extrasOf(features));
+  return [successOf(route.logsIn ? asLogin(route, features) : route, config, user), ...failures];
 }

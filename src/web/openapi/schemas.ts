@@ -1,4 +1,5 @@
 import type { AuthConfig } from '../../base/options/auth.config';
+import type { UserExtra } from '../../core/users/user-rows';
 import { USER_STATUSES } from '../../core/users/user.entity';
 import { fieldsOf } from './class-schema';
 import type { Schema } from './swagger';
@@ -24,7 +25,7 @@ export function profileSchema({ profile }: AuthConfig, whole: boolean): Schema {
   return { ...object(properties, whole ? required : []), additionalProperties: false };
 }
 
-export const userSchema = (config: AuthConfig): Schema => ({
+export const userSchema = (config: AuthConfig, extras: readonly UserExtra[]): Schema => ({
   title: 'AuthUser',
   ...object({
     id: INTEGER,
@@ -32,6 +33,7 @@ export const userSchema = (config: AuthConfig): Schema => ({
     status: choice(USER_STATUSES),
     profile: profileSchema(config, false),
     createdAt: TIME,
+    ...Object.fromEntries(extras.map(({ field, schema }) => [field, schema])),
   }),
 });
 

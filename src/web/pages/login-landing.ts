@@ -1,7 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
 import type { LoginResult } from '../../core/login/login-result';
+import { type FoundSession, setActiveSession } from '../../core/sessions/active-session';
 import { Handover } from '../../core/sessions/handover';
+import { SessionLookup } from '../../core/sessions/session-lookup';
 import { PageReplies } from './page-replies';
 import type { Visit } from './visit';
 
@@ -9,9 +11,24 @@ import type { Visit } from './visit';
 @Injectable()
 export class LoginLanding {
   constructor(
+    private readonly lookup: SessionLookup,
     private readonly handover: Handover,
     private readonly pages: PageReplies,
   ) {}
+
+  /** The session whose user is asked to confirm that it is them. If it has ended meanwhile, this is an ordinary login. */
+  async sessionToConfirm({ values, request }: Visit): Promise<FoundSession | null> {
+    const found = values.has('confirm') ? await this.lookup.findCarried(request) : null;
+    if (found) setActiveSession(request, found);
+    return found;
+  }
+
+  /** Who a login form says its user is. One who is confirming stays who they are, and as remembered as they were. */
+  async claimIn(visit: Visit): Promise<{ email: string; remember: boolean }> {
+    const confirming = await this.sessionToConfirm(visit);
+    if (confirming) return { email: confirming.user.email, remember: confirming.session.remember };
+    return { email: visit.field('email'), remember: visit.field('remember') !== '' };
+  }
 
   /** Shows the login's next step, or gives the browser its session and sends it on. */
   async land(visit: Visit, result: LoginResult): Promise<void> {

@@ -5,16 +5,24 @@ import type { HtmlValue } from '../../base/html/html';
 import type { PageName } from '../../base/options/pages.options';
 import type { AddsLoginStep } from '../../core/keys/login-challenges';
 import type { AddsHold } from '../../core/sessions/session-lookup';
+import type { User } from '../../core/users/user.entity';
 import { handlersOf } from '../api/handlers';
 import { type PageSpec, pageHandlerOf } from './page-spec';
+import type { Field } from './views/view';
 import type { Visit } from './visit';
 
 export interface AddsPages extends AddsLoginStep, AddsHold {
   pageControllers?: readonly Type<object>[];
   /** Its pages that have no address, and are only ever shown in answer to a form. */
   answerPages?: readonly PageName[];
-  /** Its ways to log in, for under the login form: each a `linkButton`, or a form of one button. */
+  /** Its ways to log in, for under the login form: each a `loginButton`, or a form of one button. */
   loginButtons?(visit: Visit): HtmlValue;
+  /** Changes the login page's first field. */
+  loginField?(field: Field, visit: Visit): Field;
+  /** The control of its `chosenField`, with the stored value if there is a user. */
+  chosenControl?(visit: Visit, user?: User): Field;
+  /** Its files in `assets/pages/`. */
+  scripts?: readonly `${string}.js`[];
   /** The pages that the login page links to. */
   loginLinks?(visit: Visit, error?: AuthErrorBody): PageName[];
 }
@@ -27,7 +35,7 @@ export class PageCatalog {
 
   constructor(
     controllers: readonly Type<object>[],
-    readonly features: readonly AddsPages[],
+    private readonly features: readonly AddsPages[],
   ) {
     const handlers = controllers.flatMap(handlersOf).flatMap(([, handler]) => pageHandlerOf(handler) ?? []);
     this.specs = new Map(handlers.map(({ page }) => [page.name, page]));

@@ -6,7 +6,6 @@ import { Html } from '../../base/html/html';
 import { isAnswered, setHeader } from '../../base/http/exchange';
 import type { PageContext, PageName } from '../../base/options/pages.options';
 import { MessageService } from '../../core/messages/message.service';
-import { AssetStore } from './assets/asset.store';
 import { leaveNotice, takeNotice } from './notice';
 import type { PageSpec } from './page-spec';
 import { PageViews } from './page-views';
@@ -23,7 +22,6 @@ export class PageReplies {
   constructor(
     private readonly adapters: HttpAdapterHost,
     private readonly views: PageViews,
-    private readonly assets: AssetStore,
     private readonly messages: MessageService,
   ) {}
 
@@ -44,7 +42,7 @@ export class PageReplies {
 
   /** As `send`, without the host's templates, which may be what has failed. */
   sendPlain(visit: Visit, view: View): void {
-    const parts = { head: headOf(visit, view, this.assets), content: contentOf(view) };
+    const parts = { head: headOf(visit, view), content: contentOf(view) };
     this.reply(visit, view, standardLayout(this.contextOf(visit, view), parts, visit.config.pages.logo).toString());
   }
 
@@ -54,7 +52,7 @@ export class PageReplies {
     const standard = contentOf(view);
     const own = await templates[view.name]?.(page, standard);
     const content = typeof own === 'string' ? new Html(own) : (own ?? standard);
-    const parts = { head: headOf(visit, view, this.assets), content };
+    const parts = { head: headOf(visit, view), content };
     this.reply(visit, view, (layout ? await layout(page, parts) : standardLayout(page, parts, logo)).toString());
   }
 
@@ -76,6 +74,12 @@ export class PageReplies {
   /** To where the visitor was going, or else the account page. */
   onward(visit: Visit): void {
     this.redirect(visit, visit.next ?? visit.path('account'));
+  }
+
+  /** For a page's own script. */
+  json(visit: Visit, body: object): void {
+    const headers = { 'Content-Type': 'application/json', 'X-Content-Type-Options': 'nosniff' };
+    this.write(visit, 200, headers, JSON.stringify(body));
   }
 
   redirect(visit: Visit, path: string): void {

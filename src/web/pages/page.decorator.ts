@@ -73,9 +73,12 @@ function handler(handled: PageHandler, method: MethodDecorator, route = handled.
 /** Opens a page. */
 export const Shows = (page: PageSpec): MethodDecorator => handler({ page }, Get(pathOf(page.name)));
 
-/** Takes a page's form. A page with several names the route of each, which is also where it is sent. */
-export function Takes(page: PageSpec, route?: RouteName): MethodDecorator {
-  const formPath = route ?? pathOf(page.name);
+/** Takes a page's form. A page with several names the route of each, which by default is where it is sent. */
+export function Takes(
+  page: PageSpec,
+  route?: RouteName,
+  formPath: string = route ?? pathOf(page.name),
+): MethodDecorator {
   return handler({ page, formPath }, Post(formPath), route);
 }
 

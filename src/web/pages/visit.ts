@@ -7,10 +7,12 @@ import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { PageName } from '../../base/options/pages.options';
 import type { RouteName } from '../../base/options/routes.options';
 import { isRecord } from '../../base/options/rules';
+import { FEATURES_ON } from '../../base/vocabulary';
 import { MessageService } from '../../core/messages/message.service';
 import { type FoundSession, activeSessionOf } from '../../core/sessions/active-session';
 import { RouteCatalog } from '../api/route-catalog';
-import { PageCatalog } from './page-catalog';
+import { type AssetName, AssetStore } from './assets/asset.store';
+import { type AddsPages, PageCatalog } from './page-catalog';
 import { type PageSpec, pathOf } from './page-spec';
 import { returnAddress } from './return-address';
 
@@ -18,13 +20,15 @@ import { returnAddress } from './return-address';
 export interface Visit extends Exchange {
   readonly config: AuthConfig;
   readonly catalog: PageCatalog;
+  /** Those that are on. */
+  readonly features: readonly AddsPages[];
   readonly client: AuthClient;
   readonly language: string;
   readonly submitted: boolean;
   /** The form's fields, or on a GET the query. */
   readonly values: Map<string, string>;
   /** Where to go once logged in. Always a path on this site. */
-  readonly next?: string;
+  next?: string;
   /** The page to show again if the request is refused. */
   page?: PageSpec;
   /** A field's value; empty if it was not sent. */
@@ -33,6 +37,8 @@ export interface Visit extends Exchange {
   active: () => FoundSession | undefined;
   text: (code: string, params?: MessageParams) => string;
   path: (page: string, query?: Record<string, string | undefined>) => string;
+  /** The address of one of the pages' styles or scripts. */
+  asset: (name: AssetName) => string;
   time: (time: Date) => string;
   isOn: (page: PageName) => boolean;
   isRouteOn: (route: RouteName) => boolean;
@@ -55,6 +61,8 @@ function textValues(source: unknown): Map<string, string> {
 export class Visits {
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    @Inject(FEATURES_ON) private readonly features: readonly AddsPages[],
+    private readonly assets: AssetStore,
     private readonly messages: MessageService,
     private readonly paths: SitePaths,
     private readonly routes: RouteCatalog,
@@ -68,7 +76,7 @@ export class Visits {
   }
 
   private start(exchange: Exchange): Visit {
-    const { config, catalog } = this;
+    const { config, catalog, features } = this;
     const { request } = exchange;
     const submitted = request.method === 'POST';
     const values = textValues(submitted ? request.body : queryOf(request));
@@ -81,6 +89,7 @@ export class Visits {
       ...exchange,
       config,
       catalog,
+      features,
       // Not a value, since the guard finds the session later.
       get client() {
         return clientOf(exchange);
@@ -96,6 +105,7 @@ export class Visits {
         const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
         return this.paths.page(pathOf(page)) + (given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '');
       },
+      asset: (name) => `${this.paths.page(`assets/${name}`)}?v=${this.assets.get(name).version}`,
       time: (time) => this.messages.formatTime(time, language),
       isOn: (name) => {
         const page = config.routes.pages !== false && catalog.named(name);

@@ -48,7 +48,7 @@ export async function betweenOthers({ runner, engine }: Schema, work: Work): Pro
     }
   }
   throw new Error(
-    `Gatehouse could not add its columns: other transactions kept its tables in use for ${PATIENCE_MS / 1000} seconds. ` +
+    `Gatehouse could not alter its tables: other transactions kept them in use for ${PATIENCE_MS / 1000} seconds. ` +
       'Start again once they have ended.',
   );
 }

@@ -9,10 +9,10 @@ export type NewColumn = [table: TableKey, name: string, type: string];
 export abstract class ColumnMigration extends RecordedMigration {
   protected abstract columns(types: ColumnTypes): NewColumn[];
 
-  protected async refuseTaken(schema: Schema): Promise<void> {
+  protected async clash(schema: Schema): Promise<Error | undefined> {
     const [taken] = await this.columnsThat(schema, 'exist');
-    if (!taken) return;
-    throw new Error(
+    if (!taken) return undefined;
+    return new Error(
       `The table ${schema.tables[taken[0]].name} has a column ${taken[1]} that Gatehouse did not make, and now needs ` +
         'that name. It was left untouched. Rename it, or move it to a table of your own.',
     );

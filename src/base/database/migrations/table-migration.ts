@@ -9,10 +9,10 @@ export abstract class TableMigration extends RecordedMigration {
   /** Parents come before their children. */
   protected abstract tables(types: ColumnTypes): TableShapes;
 
-  protected async refuseTaken(schema: Schema): Promise<void> {
+  protected async clash(schema: Schema): Promise<Error | undefined> {
     const taken: TableKey[] = [];
     for (const [key] of this.shapes(schema)) if ((await schema.columnsOf(key)).length > 0) taken.push(key);
-    if (taken.length > 0) throw schema.foreignTableError(taken);
+    return taken.length > 0 ? schema.foreignTableError(taken) : undefined;
   }
 
   protected async apply(schema: Schema): Promise<void> {
@@ -26,4 +26,9 @@ export abstract class TableMigration extends RecordedMigration {
   private shapes(schema: Schema) {
     return Object.entries(this.tables(schema.types)) as [TableKey, TableShape][];
   }
+}
+
+/** One that adds the tables of a feature that may be off. */
+export abstract class FeatureMigration extends TableMigration {
+  protected override readonly isOptional = true;
 }

@@ -2,9 +2,10 @@ import type { DataSource } from 'typeorm';
 import { Database } from '../../../base/database/database';
 import type { Db } from '../../../base/database/db';
 import { migrate, pendingMigrations } from '../../../base/database/migrate';
+import { SHARED_MIGRATIONS } from '../../../base/database/migrations';
 import { MigrationLedger } from '../../../base/database/migrations/ledger';
 import { Schema } from '../../../base/database/migrations/schema';
-import type { TableKey } from '../../../base/options/tables.options';
+import { SHARED_TABLES, type TableKey } from '../../../base/options/tables.options';
 import { Batch } from './batch';
 import { FACTOR_COLUMN } from './factors';
 import { type Query, lastIssuedId, sequenceOf } from './id-counter';
@@ -15,7 +16,7 @@ async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
   try {
     const schema = new Schema(runner);
     const present = new Set<TableKey>();
-    for (const key of Object.keys(schema.tables) as TableKey[]) {
+    for (const key of SHARED_TABLES) {
       if ((await schema.columnsOf(key)).length > 0) present.add(key);
     }
     const foreign = [...present].filter((key) => key !== 'migrations');
@@ -39,7 +40,7 @@ export class Target {
   static async open(dataSource: DataSource | undefined, dryRun: boolean): Promise<Target> {
     if (!dataSource) return new Target(undefined, new Set(), false);
     // Either checks the connection, and settles the schema.
-    await (dryRun ? pendingMigrations : migrate)(dataSource);
+    await (dryRun ? pendingMigrations : migrate)(dataSource, SHARED_MIGRATIONS);
     return new Target(new Database(dataSource), await presentTables(dataSource), !dryRun);
   }
 

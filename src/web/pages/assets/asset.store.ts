@@ -6,7 +6,10 @@ import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { AUTH_CONFIG, type AuthConfig } from '../../../base/options/auth.config';
 import { installedFile, packageFile } from '../../../base/package/package-files';
+import { FEATURES_ON } from '../../../base/vocabulary';
 import { themeCss } from './theme';
+
+export type AssetName = `${string}.${'css' | 'js'}`;
 
 const installed = (name: string) => installedFile(name) ?? name;
 const read = (path: string) => readFileSync(path, 'utf8').replace(/^\/\/# sourceMappingURL=.*$/m, '');
@@ -19,7 +22,7 @@ const altcha = (file: string) => read(join(dirname(installed('altcha/external'))
 const joined = (...scripts: string[]) =>
   scripts.map((script) => `(() => {\n'use strict';\n${script}\n})();\n`).join('');
 
-const ASSETS = {
+const SHARED: Record<AssetName, (config: AuthConfig) => string> = {
   'pages.css': ({ pages }: AuthConfig) => ['base.css', 'forms.css', 'account.css'].map(own).join('') + themeCss(pages),
   'forms.js': () => joined(own('forms.js')),
   'meter.js': () => joined(own('meter.js')),
@@ -29,8 +32,6 @@ const ASSETS = {
   'altcha.js': () => joined(altcha('external/altcha.min.js'), altcha('i18n/all.js'), own('altcha.js')),
   'altcha-worker.js': () => altcha('workers/pbkdf2.js'),
 };
-
-export type AssetName = keyof typeof ASSETS;
 
 interface Asset {
   body: Buffer;
@@ -43,17 +44,27 @@ interface Asset {
 @Injectable()
 export class AssetStore {
   private readonly loaded = new Map<AssetName, Asset>();
+  private readonly makers: ReadonlyMap<string, (config: AuthConfig) => string>;
 
-  constructor(@Inject(AUTH_CONFIG) private readonly config: AuthConfig) {}
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    @Inject(FEATURES_ON) features: readonly { scripts?: readonly string[] }[],
+  ) {
+    const scripts = features.flatMap(({ scripts = [] }) => scripts);
+    this.makers = new Map([
+      ...Object.entries(SHARED),
+      ...scripts.map((name) => [name, () => joined(own(name))] as const),
+    ]);
+  }
 
   has(name: string): name is AssetName {
-    return Object.hasOwn(ASSETS, name) && (!name.startsWith('altcha') || this.config.captcha?.provider === 'altcha');
+    return this.makers.has(name) && (!name.startsWith('altcha') || this.config.captcha?.provider === 'altcha');
   }
 
   get(name: AssetName): Asset {
     let asset = this.loaded.get(name);
     if (!asset) {
-      const body = Buffer.from(ASSETS[name](this.config));
+      const body = Buffer.from(this.makers.get(name)?.(this.config) ?? '');
       const version = createHash('sha256').update(body).digest('hex').slice(0, 12);
       let gzipped: Promise<Buffer> | undefined;
       asset = { body, version, gzipped: () => (gzipped ??= promisify(gzip)(body)) };

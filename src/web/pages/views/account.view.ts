@@ -25,6 +25,10 @@ export interface AccountRow {
 export const badge = (label: string, good = false): Html =>
   html`<span class="gh-badge${!good && ' gh-plain'}">${label}</span>`;
 
+/** For the state of a row that lists things: the first two, and how many more there are. */
+export const firstFew = (names: AccountRow['state']): AccountRow['state'] =>
+  names.length > 2 ? [...names.slice(0, 2), html`<bdi dir="ltr">+${names.length - 2}</bdi>`] : names;
+
 function actionsOf(visit: Visit, { title, actions = [], group }: AccountRow): Html[] {
   return actions
     .filter(({ page }) => visit.isOn(page))

@@ -1,6 +1,9 @@
 import type { AuthErrorBody } from '../../../base/errors/auth.error';
 import { type Html, html } from '../../../base/html/html';
 import type { KeyKind } from '../../../core/keys/key.store';
+import type { ChosenInput } from '../../../core/users/chosen-fields';
+import type { User } from '../../../core/users/user.entity';
+import { profileFields } from '../profile-form';
 import type { Visit } from '../visit';
 import type { Field, Form } from './view';
 
@@ -24,6 +27,16 @@ export const typedIn = (visit: Visit, name: string): string => (visit.submitted 
 
 export const emailField = (visit: Visit, label = 'page_email', autocomplete = 'username'): Field =>
   inputField(visit, 'email', label, 'email', { autocomplete, value: typedIn(visit, 'email') });
+
+/** For a user who is confirming that it is them. */
+export const fixedEmailField = (visit: Visit, { email }: User): Field => ({
+  ...emailField(visit),
+  value: email,
+  readonly: true,
+});
+
+export const rememberField = (visit: Visit): Field =>
+  inputField(visit, 'remember', 'page_remember', 'checkbox', { required: false, value: typedIn(visit, 'remember') });
 
 export const passwordField = (visit: Visit, label: string, name = 'password'): Field =>
   inputField(visit, name, label, 'password', { autocomplete: 'current-password' });
@@ -49,4 +62,23 @@ export function withKey(visit: Visit, error: AuthErrorBody | undefined, kind: Ke
   const field = inputField(visit, 'key', 'page_key', 'text', { autocomplete: 'off', literal: true, value: key });
   // A key that was typed can be typed again.
   return { ...form, fields: [field, ...form.fields], deadEnds: visit.config.mail.showKey ? [] : refusals };
+}
+
+/** Where a login names its user. */
+export const loginField = (visit: Visit): Field =>
+  visit.features.reduce((field, feature) => feature.loginField?.(field, visit) ?? field, emailField(visit));
+
+/** The controls for what users choose about themselves: with what was typed if `typed`, or else with what is stored. */
+export function detailFields(visit: Visit, user: User | undefined, typed: boolean): Field[] {
+  const chosen = visit.features.flatMap((feature) => feature.chosenControl?.(visit, user) ?? []);
+  return [
+    ...chosen.map((field) => (typed ? { ...field, value: visit.field(field.name) } : field)),
+    ...profileFields(visit, user?.profile ?? {}, typed),
+  ];
+}
+
+/** What a form sent for the chosen fields. */
+export function chosenValues(visit: Visit): ChosenInput {
+  const names = visit.features.flatMap((feature) => feature.chosenControl?.(visit).name ?? []);
+  return Object.fromEntries([...visit.values].filter(([name]) => names.includes(name)));
 }

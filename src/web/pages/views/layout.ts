@@ -1,14 +1,14 @@
 import { type Html, html } from '../../../base/html/html';
 import type { PageContext } from '../../../base/options/pages.options';
 import { phrase } from '../../../core/messages/phrase';
-import type { AssetName, AssetStore } from '../assets/asset.store';
+import type { AssetName } from '../assets/asset.store';
 import type { Visit } from '../visit';
 import { attributes } from './field.view';
 import type { View } from './view';
 
-export function headOf(visit: Visit, { title, widget, meter, refresh }: View, assets: AssetStore): Html {
+export function headOf(visit: Visit, { title, widget, meter, refresh }: View): Html {
   const { site, pages, password } = visit.config;
-  const url = (name: AssetName) => visit.path(`assets/${name}`, { v: assets.get(name).version });
+  const url = visit.asset;
   const style = (href: string) => html`<link rel="stylesheet" href="${href}" />`;
   const script = (src: string, data = {}) => html`<script defer src="${src}" ${attributes(data)}></script>`;
   const load = (name: AssetName) => {

@@ -1,4 +1,4 @@
-import type { Visit } from '../../web/pages/visit';
+import type { MessageParams } from '../../base/errors/catalog';
 
 type Signs = [name: string, sign: RegExp][];
 
@@ -22,7 +22,7 @@ const SYSTEMS: Signs = [
 ];
 
 /** Never the agent's own text: a stranger could write to the user with it, by failing to log in. */
-export function deviceName(userAgent: string | null, text: Visit['text']): string {
+export function deviceName(userAgent: string | null, text: (code: string, params?: MessageParams) => string): string {
   const [browser, system] = [BROWSERS, SYSTEMS].map((all) => all.find(([, sign]) => sign.test(userAgent ?? ''))?.[0]);
   if (browser && system) return text('page_device_name', { browser, system });
   return browser ?? system ?? text('page_unknown_device');

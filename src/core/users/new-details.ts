@@ -1,0 +1,30 @@
+import { Injectable } from '@nestjs/common';
+import type { AuthClient } from '../../base/http/auth-client';
+import { MessageService } from '../messages/message.service';
+import { ChosenFields } from './chosen-fields';
+import { EmailPolicy } from './email-policy';
+import { ProfilePolicy } from './profile-policy';
+import type { NewUser } from './user.store';
+
+/** Checks what somebody who registers says about themselves. */
+@Injectable()
+export class NewDetails {
+  constructor(
+    private readonly emails: EmailPolicy,
+    private readonly profiles: ProfilePolicy,
+    private readonly chosen: ChosenFields,
+    private readonly messages: MessageService,
+  ) {}
+
+  async check(
+    input: { email: unknown; profile?: unknown },
+    client: AuthClient,
+  ): Promise<Pick<NewUser, 'email' | 'chosen' | 'profile' | 'language'>> {
+    return {
+      email: await this.emails.check(input.email),
+      chosen: this.chosen.check(input, { byHost: false }),
+      profile: await this.profiles.checkNew(input.profile),
+      language: this.messages.match(client.language) ?? null,
+    };
+  }
+}

@@ -1,0 +1,65 @@
+import { html } from '../../base/html/html';
+import type { PageSpec } from '../../web/pages/page-spec';
+import { detailFields, emailField, fixedEmailField, inputField, rememberField } from '../../web/pages/views/fields';
+import { links, loginContext } from '../../web/pages/views/parts';
+import type { View } from '../../web/pages/views/view';
+import type { Visit } from '../../web/pages/visit';
+import { waitingLogin } from './waiting-login';
+
+/** Only ever eight digits, so that a link cannot make the page say anything else. */
+export const codeInLink = ({ submitted, field }: Visit): string | undefined =>
+  submitted ? undefined : /^\d{8}$/.exec(field('code'))?.[0];
+
+export const REQUEST_PAGE: PageSpec = {
+  name: 'email-login/request',
+  title: 'page_email_login',
+  route: 'email-login/request',
+  access: 'public',
+  form(visit) {
+    const user = visit.active()?.user;
+    return {
+      hidden: loginContext(visit),
+      fields: user ? [fixedEmailField(visit, user)] : [emailField(visit), rememberField(visit)],
+      submit: 'page_send',
+      footer: links(visit, [user ? 'account' : 'login']),
+    };
+  },
+};
+
+export const CODE_PAGE: PageSpec = {
+  name: 'email-login',
+  title: 'page_check_email',
+  route: 'email-login',
+  access: 'optional',
+  form(visit, error) {
+    const footer = links(visit, ['email-login/request', 'login']);
+    const code = inputField(visit, 'code', 'page_code', 'text', { autocomplete: 'one-time-code', literal: true });
+    // The code has been found right, and is all that the form for a new account's details must carry.
+    if (visit.values.has('details') && error?.code !== 'email_code_incorrect') {
+      const fields = detailFields(visit, undefined, visit.field('details') === 'sent');
+      return { title: 'page_register', hidden: { code: visit.field('code'), details: 'sent' }, fields, footer };
+    }
+    const email = waitingLogin(visit)?.email;
+    const linked = codeInLink(visit);
+    return {
+      title: linked && 'page_login',
+      intro: linked ? undefined : 'email_login_sent',
+      lead: html`${
+        email &&
+        html`<p>
+          <strong><bdi dir="ltr">${email}</bdi></strong>
+        </p>`
+      }`,
+      fields: [{ ...code, value: linked }],
+      submit: 'page_login',
+      footer,
+    };
+  },
+};
+
+/** For a link that is opened where its challenge is not. It has nothing to press. */
+export function elsewhereView(visit: Visit, code: string): View {
+  const body = html`<p class="gh-intro">${visit.text('page_email_login_elsewhere')}</p>
+    <p class="gh-secret gh-digits" dir="ltr"><code translate="no">${code}</code></p>`;
+  return { name: 'message', title: visit.text('page_code'), body };
+}

@@ -1,0 +1,1 @@
+export type { UsernamesOptions } from './usernames.names';
