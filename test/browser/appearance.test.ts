@@ -2,9 +2,18 @@ import { IsBoolean, IsIn, IsInt, IsOptional, IsString, MaxLength } from 'class-v
 import { describe, expect, it } from 'vitest';
 import { MessageService } from '../../src';
 import { PAGES } from '../../src/wiring/catalogs';
-import { EMAIL, PASSWORD } from '../support/app';
+import { ALL_LOGINS, EMAIL, PASSWORD } from '../support/app';
+import { Authenticator, addPasskey } from '../support/authenticator';
 import { appCode } from '../web/pages/support';
-import { PATIENCE, PHONE, axeViolations, screenshot, startSite } from './support';
+import {
+  PATIENCE,
+  PHONE,
+  axeViolations,
+  screenshot,
+  startSite,
+  virtualAuthenticator,
+  withoutAutofill,
+} from './support';
 
 class Profile {
   @IsOptional() @IsString() name?: string;
@@ -20,12 +29,12 @@ const overflow = (page) => page.evaluate(() => document.documentElement.scrollWi
 async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look) {
   async function send(fields) {
     for (const [name, value] of Object.entries(fields)) await page.locator(`[name="${name}"]`).fill(value);
-    await Promise.all([page.waitForEvent('load'), page.locator('.gh-form > button').click()]);
+    await Promise.all([page.waitForEvent('load'), page.locator('.gh-form > button').first().click()]);
   }
   async function open(...paths) {
     for (const path of paths) {
       await page.goto(`/account/${path}`);
-      await look(path.replace(/\?.*/, '').replace('/', '-') || 'account');
+      await look(path.replace(/=.*/, '').replace(/[/?]/, '-') || 'account');
     }
   }
   await open(
@@ -47,7 +56,9 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look
   await send({ email: EMAIL, password: PASSWORD });
   await tryLogin({ password: 'wrong' }, '2001:db8:85a3:8d3:1319:8a2e:370:7348');
   await login();
-  await accounts.update(1, { profile: { name: 'Ada Lovelace', team: 'red' } });
+  await accounts.update(1, { username: 'ada', profile: { name: 'Ada Lovelace', team: 'red' } });
+  await open('passkeys');
+  await send({ name: 'The key on my key ring, which is a blue one' });
   await open('');
   for (const row of await page.locator('summary').all()) await row.click();
   await look('account-open');
@@ -66,9 +77,15 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look
   await send({ email: EMAIL, password: PASSWORD });
   await send({ code: '12' });
   await look('two-factor-login');
-  await page.goto('about:blank');
-  await page.setContent(mail.html);
-  await look('mail');
+  await open('passkeys/login', 'email-login/request');
+  await send({ email: EMAIL });
+  await look('email-login');
+  await open('email-login?code=12345678&for=another');
+  for (const { kind, html } of [mail, ...(await mails('email-login'))]) {
+    await page.goto('about:blank');
+    await page.setContent(html);
+    await look(`mail-${kind}`);
+  }
 }
 
 describe('every page', () => {
@@ -82,10 +99,11 @@ describe('every page', () => {
     const note = ({ name }, standard) => shown.add(name) && standard;
     const pages = { templates: Object.fromEntries(PAGES.names.map((name) => [name, note])) };
     const site = await startSite(
-      { profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
+      { ...ALL_LOGINS, profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
       tab,
     );
     const { page } = site;
+    await Promise.all([virtualAuthenticator(page), withoutAutofill(page)]);
     await tour(site, async (name) => {
       await screenshot(page, `${variant}-${name}`);
       expect.soft(await axeViolations(page), name).toEqual([]);
@@ -99,9 +117,9 @@ describe('every page', () => {
 
 describe('the account page', () => {
   it('fits a phone in every language', { timeout: 300_000 }, async () => {
-    const site = await startSite({ session: { concurrent: true } }, PHONE);
+    const site = await startSite({ passkeys: true, session: { concurrent: true } }, PHONE);
     await site.createUser();
-    await site.login();
+    await addPasskey(await site.login(), new Authenticator({ origin: site.origin }));
     await site.page.goto('/account');
     await site.logIn();
     let language;
@@ -112,6 +130,7 @@ describe('the account page', () => {
     for (language of site.get(MessageService).languages) {
       await site.page.reload();
       expect(await site.page.locator('html').getAttribute('lang')).toBe(language);
+      await site.page.locator('summary').first().click();
       expect.soft(await overflow(site.page), language).toBeLessThanOrEqual(0);
     }
   });

@@ -26,7 +26,7 @@ async function startExample() {
 it("the example takes a visitor from its home page to its members' page", { timeout: 300_000 }, async () => {
   const { baseURL, output } = await startExample();
   const page = await openTab({ baseURL });
-  const { follow, submit, logIn, heading } = hands(page);
+  const { follow, submit, heading } = hands(page);
   await page.goto('/');
   expect(await axeViolations(page)).toEqual([]);
   await follow('Create an account');
@@ -40,10 +40,18 @@ it("the example takes a visitor from its home page to its members' page", { time
   await submit('Activate account');
   expect((await page.goto('/orders')).status()).toBe(401);
   await page.goto('/members');
-  await logIn();
+  await submit('Log in', { 'Email address or username': EMAIL, Password: PASSWORD });
   expect(await heading()).toBe('Members only');
   expect(await (await page.goto('/orders')).json()).toEqual({ customer: EMAIL, orders: [] });
   await page.goto('/members');
   await submit('Log out');
   expect(page.url()).toBe(`${baseURL}/`);
+
+  await page.goto('/members');
+  await page.getByRole('button', { name: 'Log in with a passkey' }).waitFor();
+  await follow('Log in with a code by email');
+  await submit('Send email', { 'Email address': 'grace@example.org' });
+  await expect.poll(output, PATIENCE).toMatch(/code=\d{8}/);
+  await submit('Log in', { Code: /code=(\d{8})/.exec(output())[1] });
+  expect(await heading()).toBe('Members only');
 });

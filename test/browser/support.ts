@@ -109,6 +109,22 @@ export function hands(page) {
   };
 }
 
+/** Gives a tab a device that holds passkeys. Answers a function that sends it commands. */
+export async function virtualAuthenticator(page) {
+  const devtools = await page.context().newCDPSession(page);
+  await devtools.send('WebAuthn.enable');
+  const abilities = { hasResidentKey: true, hasUserVerification: true, isUserVerified: true };
+  const options = { protocol: 'ctap2', transport: 'internal', ...abilities };
+  const { authenticatorId } = await devtools.send('WebAuthn.addVirtualAuthenticator', { options });
+  return (command, more = {}) => devtools.send(`WebAuthn.${command}`, { authenticatorId, ...more });
+}
+
+/** Leaves the passkey button as the only way, since a virtual authenticator answers autofill unasked. */
+export const withoutAutofill = (page) =>
+  page.addInitScript(() => {
+    if (window.PublicKeyCredential) PublicKeyCredential.isConditionalMediationAvailable = async () => false;
+  });
+
 /** What axe finds wrong with the page, by all of its default rules and WCAG 2.2's. */
 export async function axeViolations(page) {
   await page.evaluate(AXE);

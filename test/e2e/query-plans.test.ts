@@ -1,13 +1,14 @@
 import { TOTP } from 'otpauth';
 import { expect, it } from 'vitest';
 import { AuditService, CleanupService } from '../../src';
-import { EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
+import { ALL_LOGINS, EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
+import { Authenticator } from '../support/authenticator';
 import { ENGINE } from '../support/database';
 
 const ROWS = 3000;
 
 /** Enough rows that a planner prefers an index wherever there is one. */
-async function fillTables({ dataSource }) {
+async function fillTables({ dataSource }, hasFeatures) {
   const later = Date.now() + 3_600_000;
   const fill = (into, row) =>
     dataSource.query(
@@ -33,10 +34,34 @@ async function fillTables({ dataSource }) {
   await fill('recovery_codes', (n) => `${n}, ${hash(n)}`);
   await fill('audit (user_id, event, details, created_at)', (n) => `${n}, 'login.failed', '{}', ${later + n}`);
   const tables = 'users sessions keys attempts cooldowns outbox second_factors recovery_codes audit'.split(' ');
+  if (hasFeatures) {
+    await fill('usernames', (n) => `'u${n}', 'u${n}', ${n}, NULL, ${later + n}`);
+    await fill('login_codes', (n) => `${hash(n)}, ${hash(n)}, '', NULL, 0, ${later + n}`);
+    await fill('passkey_handles', (n) => `${n}, ${hash(n)}`);
+    await fill(
+      'passkeys (user_id, credential_hash, credential_id, public_key, counter, transports, synced, name, created_at)',
+      (n) => `${n}, ${hash(n)}, '', '', 0, '', FALSE, '', 1`,
+    );
+    tables.push('usernames', 'login_codes', 'passkey_handles', 'passkeys');
+  }
   await dataSource.query(ENGINE === 'mysql' ? `ANALYZE TABLE ${tables.map((name) => `auth_${name}`)}` : 'ANALYZE');
 }
 
-async function useEveryRoute(site) {
+async function useOtherLogins(site, call, email) {
+  const device = new Authenticator();
+  const { passkey } = await call('passkeys', { response: device.create((await call('passkeys/options')).options) });
+  await call('passkeys/login', { response: device.get((await call('passkeys/login/options')).options) });
+  await call(`passkeys/${passkey.id}`, { name: 'Phone' }, 'PATCH');
+  await call(`passkeys/${passkey.id}`, undefined, 'DELETE');
+  const { challenge } = await call('email-login/request', { email });
+  await call('email-login', { challenge, code: (await site.mails('email-login'))[0].code });
+  await call('register', { email: 'bob@example.org', password: PASSWORD, username: 'bob' });
+  await call('register', { email: 'bob@example.org', password: NEW_PASSWORD, username: 'robert' });
+  await call('me', { username: 'grace' }, 'PATCH');
+  await call('login', { username: 'grace', password: NEW_PASSWORD });
+}
+
+async function useEveryRoute(site, hasFeatures) {
   const client = site.browser();
   const call = async (path, body?, method = 'POST') => {
     const reply = await client.send(method, path, body);
@@ -64,6 +89,7 @@ async function useEveryRoute(site) {
   await call('sessions', undefined, 'GET');
   await call('logout');
   await call('login', { email: 'grace@example.org', password });
+  if (hasFeatures) await useOtherLogins(site, call, 'grace@example.org');
   await site.get(AuditService).list({ userId: user.id });
   await call('delete-account', { password });
   await site.get(CleanupService).deleteExpired();
@@ -75,16 +101,16 @@ const SCANS = {
   mysql: ['EXPLAIN', ({ type }) => type === 'ALL' || type === 'index'],
 };
 
-it("scans no table on any request's path, or in the clean-up", async () => {
-  const site = await startApp();
-  await fillTables(site);
+it.each([false, true])("scans no table on any request's path, or in the clean-up; all logins: %s", async (all) => {
+  const site = await startApp(all ? ALL_LOGINS : {});
+  await fillTables(site, all);
   const queries = new Map([['SELECT * FROM auth_users WHERE created_at = 2', []]]);
   const [unindexed] = queries.keys();
   site.dataSource.subscribers.push({
     beforeQuery: ({ query, parameters }) =>
       void (/^(SELECT|UPDATE|DELETE|WITH)/.test(query) && queries.set(query, parameters)),
   });
-  await useEveryRoute(site);
+  await useEveryRoute(site, all);
 
   const [explain, isScan] = SCANS[ENGINE];
   const scanning = [];

@@ -2,6 +2,7 @@
 import { Controller, Injectable } from '@nestjs/common';
 import { IsString } from 'class-validator';
 import { AuthError } from '../../src/base/errors/auth.error';
+import { html } from '../../src/base/html/html';
 import { clientOf } from '../../src/base/http/auth-client';
 import { flag, withDefault } from '../../src/base/options/rules';
 import { BlockService } from '../../src/core/blocking/block.service';
@@ -10,7 +11,6 @@ import { UserStore } from '../../src/core/users/user.store';
 import { BodyDto, CheckedBody, CurrentExchange } from '../../src/web/api/body.decorator';
 import { Endpoint } from '../../src/web/api/endpoint.decorator';
 import { LoginReplies } from '../../src/web/api/login-replies';
-import { linkButton } from '../../src/web/pages/views/parts';
 
 /** Whose each badge is. */
 export const badges = new Map();
@@ -56,8 +56,9 @@ export const badgeLogin = {
   wrongGuesses: ['badge_incorrect'],
   controllers: [BadgeController],
   accountRows: BadgeRow,
-  loginButtons: ({ config }) => config.badges && linkButton('/badge', 'Use a badge'),
+  loginButtons: () => html`<a class="gh-button gh-quiet" href="/badge">Use a badge</a>`,
   wayIn: {
+    method: 'badge',
     count: async (_, user) => badgesOf(user).length,
     removeAll: async (_, user) => badgesOf(user).forEach((badge) => badges.delete(badge)),
   },

@@ -36,8 +36,8 @@ export function bundleWithNest(host) {
 }
 
 /** Runs a bundle in its project, and then far from any of the project's packages. */
-export async function runBundle(host, { folder, main }, deployed) {
-  await runMainJob(host, { main: join(folder, main) });
+export async function runBundle(host, { folder, main }, deployed, job = {}) {
+  await runMainJob(host, { ...job, main: join(folder, main) });
 
   cpSync(join(host, folder), deployed, { recursive: true });
   run(deployed, NPM[0], [...NPM.slice(1), '--prefix', deployed, 'pg']);
@@ -50,7 +50,7 @@ export async function runBundle(host, { folder, main }, deployed) {
 
   run(host, 'npx', ['gatehouse', 'copy-files', folder]);
   cpSync(join(host, folder, 'gatehouse'), join(deployed, 'gatehouse'), { recursive: true });
-  await runMainJob('/', { main: join(deployed, main) });
+  await runMainJob('/', { ...job, main: join(deployed, main) });
   rmSync(join(deployed, 'gatehouse/i18n/th-TH.json'));
   assertAdvises('th-TH.json is missing');
 }

@@ -8,6 +8,7 @@ import { fileURLToPath } from 'node:url';
 import { simpleParser } from 'mailparser';
 import pg from 'pg';
 import { SMTPServer } from 'smtp-server';
+import { Authenticator } from '../support/authenticator.mjs';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -66,7 +67,7 @@ async function onPostgres(sql) {
   await client.query(sql).finally(() => client.end());
 }
 
-export async function runMainJob(folder, { main = 'dist/main.js', afterwards } = {}) {
+export async function runMainJob(folder, { main = 'dist/main.js', passkeys = false, afterwards } = {}) {
   const database = `gatehouse_test_${randomBytes(6).toString('hex')}`;
   await onPostgres(`CREATE DATABASE ${database}`);
   const smtp = new SMTPServer({
@@ -79,11 +80,13 @@ export async function runMainJob(folder, { main = 'dist/main.js', afterwards } =
     DATABASE_URL: new URL(`/${database}`, POSTGRES).href,
     SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}`,
     SITE_KEY: randomBytes(32).toString('hex'),
+    PASSKEYS: String(passkeys),
   };
   const stdio = ['ignore', 'pipe', 'inherit'];
   const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
   try {
-    await registerAndLogIn(await outputOf(app, /Listening on (\S+)\n/), smtp);
+    const post = await registerAndLogIn(await outputOf(app, /Listening on (\S+)\n/), smtp);
+    if (passkeys) await usePasskey(post);
     app.kill('SIGTERM');
     assert.deepEqual(await once(app, 'exit', { signal: AbortSignal.timeout(30_000) }), [0, null]);
     await afterwards?.(env);
@@ -121,4 +124,12 @@ async function registerAndLogIn(url, smtp) {
   assert.deepEqual((await (await fetch(`${url}/auth/me`, { headers: { cookie } })).json()).user.profile, {
     city: 'ROME',
   });
+  return async (path, body = {}) => (await post(path, body, { cookie })).json();
+}
+
+async function usePasskey(post) {
+  const device = new Authenticator({ origin: 'http://localhost' });
+  await post('passkeys', { response: device.create((await post('passkeys/options')).options) });
+  const response = device.get((await post('passkeys/login/options')).options);
+  assert.equal((await post('passkeys/login', { response })).code, 'logged_in');
 }

@@ -41,9 +41,9 @@ test('from npm pack, in a Nest 12 ESM host on TypeORM 1', async (t) => {
   await t.test('bundled by nest build', () => runBundle(host, bundleWithNest(host), join(scratch, 'rspack')));
 });
 
-test('with pnpm, and bundled from its links', async () => {
+test('with pnpm and passkeys, and bundled from its links', async () => {
   const install = ['npx', '--yes', 'pnpm@10', 'add', '--reporter=silent'];
-  const more = ['esbuild', 'reflect-metadata', 'rxjs'];
+  const more = ['esbuild', 'reflect-metadata', 'rxjs', '@simplewebauthn/server@~14.0.2'];
   const host = buildHost(join(scratch, 'pnpm'), {
     source: packed(),
     type: 'module',
@@ -52,9 +52,9 @@ test('with pnpm, and bundled from its links', async () => {
     more,
     install,
   });
-  await runMainJob(host);
+  await runMainJob(host, { passkeys: true });
   run(host, 'npx', ['gatehouse', 'version-check']);
-  await runBundle(host, bundleWithEsbuild(host, 'esm'), join(scratch, 'pnpm-bundle'));
+  await runBundle(host, bundleWithEsbuild(host, 'esm'), join(scratch, 'pnpm-bundle'), { passkeys: true });
 });
 
 test('from a git URL, in a Nest 11 CommonJS host on TypeORM 0.3, under Jest, and bundled', async () => {

@@ -33,6 +33,9 @@ export const SITE = {
   key: 'a key for tests, 32 characters or more',
 };
 
+/** The features that are off unless they are asked for. */
+export const ALL_LOGINS = { passkeys: true, emailLogin: true, usernames: true };
+
 @Controller()
 class HostController {
   @Get('orders')

@@ -6,26 +6,33 @@ import { eventually } from '../../api/host.mjs';
 
 const here = (file) => join(import.meta.dirname, file);
 
+const envOf = ({ database, tables }) => ({
+  ...process.env,
+  NO_COLOR: '1',
+  DATABASE_URL: database.url,
+  GATEHOUSE_OPTIONS: here('options.mjs'),
+  UPGRADE_TABLES: JSON.stringify(tables),
+});
+
 /** Runs a build's command on the site's database, and answers what it prints. It throws unless the command succeeds. */
-async function runCommand(build, env, args, input = '') {
+export async function runCommand(build, site, args, input = '') {
   const file = join(build.folder, build.manifest.bin.gatehouse);
-  const running = promisify(execFile)(process.execPath, [file, ...args, '--json'], { env });
+  const running = promisify(execFile)(process.execPath, [file, ...args, '--json'], { env: envOf(site) });
   running.child.stdin.end(input);
   return JSON.parse((await running).stdout);
 }
 
 /** Starts a build on a site. All instances of a site deliver to its one inbox. */
-export async function startInstance(build, { database, tables, inbox, scratch, signal }) {
-  const env = {
-    ...process.env,
-    NO_COLOR: '1',
-    DATABASE_URL: database.url,
-    GATEHOUSE_OPTIONS: here('options.mjs'),
-    UPGRADE_TABLES: JSON.stringify(tables),
-  };
+export async function startInstance(build, site) {
+  const { database, inbox, scratch, signal } = site;
   const settings = JSON.stringify({ folder: build.folder, typeorm: database.typeorm });
   // The advanced form keeps dates as dates.
-  const child = fork(here('app.mjs'), [settings], { env, execArgv: [], silent: true, serialization: 'advanced' });
+  const child = fork(here('app.mjs'), [settings], {
+    env: envOf(site),
+    execArgv: [],
+    silent: true,
+    serialization: 'advanced',
+  });
   signal.addEventListener('abort', () => child.kill('SIGKILL'));
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
@@ -63,7 +70,7 @@ export async function startInstance(build, { database, tables, inbox, scratch, s
     passwords: service('PasswordService'),
     sessions: service('SessionService'),
     twoFactor: service('TwoFactorService'),
-    command: (args, input) => runCommand(build, env, args, input),
+    command: (args, input) => runCommand(build, site, args, input),
     isRunning: () => !child.killed,
     mails,
     mail: (kind, to) => eventually(() => mails(kind, to).at(-1), `the ${kind} mail to ${to}`),

@@ -7,7 +7,7 @@ import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
 import { RELEASES, ROOT, buildRelease, openBuild } from '../../api/releases.mjs';
 import { createDatabase } from './database.mjs';
-import { startInstance } from './instance.mjs';
+import { runCommand, startInstance } from './instance.mjs';
 import { auditTrail, deletion, hashes, invisibleCharacters, users } from './stories/accounts.mjs';
 import { phpauthImport, userOfTheCommand } from './stories/command.mjs';
 import { cooldowns, mailInProgress, pendingKeys, unsentMail } from './stories/keys.mjs';
@@ -43,6 +43,8 @@ async function upgrade(t, release, site) {
     checks.unshift([story.name, await story(first)]);
   }
 
+  // Start-up leaves out the migrations of features that are off, and the command does not. Each engine has both.
+  if (site.tables === TABLES.renamed) await runCommand(openBuild(ROOT), site, ['migrate']);
   const current = await startInstance(openBuild(ROOT), site);
   await tell('the release runs on through the migration', sessions, first, current);
   await first.stop();

@@ -12,7 +12,7 @@ import { timeboxed } from './timebox';
  * Nobody should wait for mail to what is no address. Only the form is judged, so this tells nothing about accounts.
  * Outside a request, a value that is missing matches nobody, as in every look-up.
  */
-export function requireAddress(email: unknown, client: AuthClient): void {
+function requireAddress(email: unknown, client: AuthClient): void {
   const wasTyped = client instanceof RequestClient || (typeof email === 'string' && email !== '');
   if (wasTyped && spellingsOf(email).length === 0) throw fieldError('email', 'email_invalid');
 }

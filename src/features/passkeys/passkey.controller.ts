@@ -1,5 +1,5 @@
 import { Controller, Param } from '@nestjs/common';
-import { Allow, IsOptional, IsString } from 'class-validator';
+import { IS_OBJECT, IsOptional, IsString, ValidateBy } from 'class-validator';
 import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
 import { CurrentUser } from '../../core/sessions/session.decorators';
@@ -13,10 +13,11 @@ import { PasskeyService } from './passkey.service';
 import type { Passkey } from './passkey.store';
 import type { PasskeyCreationOptions, PasskeyRequestOptions } from './webauthn-options';
 
-// `response` may be anything here, so that a malformed one is counted as a wrong one is.
+/** An object, to OpenAPI. Here it may be anything, so that a malformed one is counted as a wrong one is. */
+const Unjudged = () => ValidateBy({ name: IS_OBJECT, validator: { validate: () => true } });
 
 class AddPasskeyDto extends BodyDto {
-  @Allow() response!: object;
+  @Unjudged() response!: object;
   @IsOptional() @IsString() name?: string;
 }
 
@@ -25,7 +26,7 @@ class RenamePasskeyDto extends BodyDto {
 }
 
 class PasskeyLoginDto extends LoginChoicesDto {
-  @Allow() response!: object;
+  @Unjudged() response!: object;
 }
 
 const PASSKEY = {

@@ -38,6 +38,7 @@ class OrdersModule {}
     AuthModule.forRoot({
       site: { name: 'Shop', url: 'http://localhost', email: 'no-reply@shop.example', key: process.env.SITE_KEY },
       profile: Profile,
+      passkeys: process.env.PASSKEYS,
       mail: { transport: process.env.SMTP_URL },
     }),
     OrdersModule,

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Secret, TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { BlockService, TwoFactorService, authMigrations } from '../../../src';
+import { SHARED_MIGRATIONS } from '../../../src/base/database/migrations';
 import { OutboxWorker } from '../../../src/core/mail/outbox.worker';
 import { DAY, EMAIL, NEW_PASSWORD, PASSWORD, SITE, startApp, startLoggedIn, times, travel } from '../../support/app';
 import { createDatabase, scratchFolder } from '../../support/database';
@@ -136,7 +137,7 @@ describe('tables', () => {
   it('must be up to date', async () => {
     const site = await startApp();
     await site.database.query(
-      `DELETE FROM auth_migrations WHERE gatehouse_migration = '${authMigrations.at(-1).name}'`,
+      `DELETE FROM auth_migrations WHERE gatehouse_migration = '${SHARED_MIGRATIONS.at(-1).name}'`,
     );
     expect((await on(site, ['cleanup'])).err).toMatch(/out of date/);
   });

@@ -6,7 +6,8 @@ import { URI } from 'otpauth';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import * as peers from '../../../src/base/package/optional-peer';
 import { ROUTES } from '../../../src/wiring/catalogs';
-import { EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn, travel } from '../../support/app';
+import { ALL_LOGINS, EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn, travel } from '../../support/app';
+import { Authenticator } from '../../support/authenticator';
 
 const documentOf = ({ app }, builder = new DocumentBuilder()) =>
   JSON.parse(JSON.stringify(SwaggerModule.createDocument(app, builder.build())));
@@ -29,8 +30,8 @@ function departures(value, schema, path = '$') {
   ];
 }
 
-test('what every route takes and answers is what the document says', async () => {
-  const site = await startApp({ session: { bearer: true }, captcha: { provider: 'altcha' } });
+test.each([{}, ALL_LOGINS])('what every route takes and answers is what the document says: %j', async (features) => {
+  const site = await startApp({ ...features, session: { bearer: true }, captcha: { provider: 'altcha' } });
   const { paths } = documentOf(site);
   const unseen = new Set(authPaths({ paths }).flatMap((path) => Object.keys(paths[path]).map((verb) => verb + path)));
   const client = site.browser();
@@ -65,6 +66,25 @@ test('what every route takes and answers is what the document says', async () =>
   await call(200, 'get me');
   await call(200, 'patch me', { language: 'en-GB' });
 
+  if (features.usernames) {
+    const device = new Authenticator();
+    const response = device.create((await call(200, 'passkeys/options')).options);
+    await call(201, 'passkeys', { response, name: 'Phone' });
+    await call(400, 'passkeys', { response });
+    await call(200, 'passkeys/login', { response: device.get((await call(200, 'passkeys/login/options')).options) });
+    await call(401, 'passkeys/login', { response });
+    await call(200, 'get passkeys');
+    await call(200, 'patch passkeys/1', { name: 'Tablet' });
+    await call(200, 'delete passkeys/1');
+    await call(404, 'delete passkeys/1');
+    const { challenge } = await call(200, 'email-login/request', { email: EMAIL });
+    await call(401, 'email-login', { challenge, code: 'wrong' });
+    await call(200, 'email-login', { challenge, code: (await site.mails('email-login'))[0].code });
+    await call(400, 'patch me', { username: 'admin' });
+    await call(200, 'patch me', { username: 'ada' });
+    await call(200, 'login', { username: 'ada', password: PASSWORD });
+  }
+
   const totp = URI.parse((await call(200, 'two-factor/setup', { password: PASSWORD })).uri);
   const code = () => (travel(MINUTE), totp.generate());
   await call(200, 'two-factor/enable', { code: code() });
@@ -87,7 +107,9 @@ test('what every route takes and answers is what the document says', async () =>
   await call(200, 'delete-account', { password: PASSWORD });
 
   expect([...unseen]).toEqual([]);
-  expect(authPaths({ paths }).sort()).toEqual([...ROUTES.names, 'sessions/{id}'].map((name) => `/auth/${name}`).sort());
+  const names = [...ROUTES.names, 'sessions/{id}', 'passkeys/{id}'];
+  const on = names.filter((name) => features.usernames || !/^(passkeys|email-login)/.test(name));
+  expect(authPaths({ paths }).sort()).toEqual(on.map((name) => `/auth/${name}`).sort());
 });
 
 test('the pages are left out, and the host routes are left alone', async () => {

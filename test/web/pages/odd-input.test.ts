@@ -2,6 +2,7 @@ import { IsDate, IsInt, IsOptional, IsString } from 'class-validator';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
 import { PAGES } from '../../../src/wiring/catalogs';
+import { ALL_LOGINS } from '../../support/app';
 import { startOnAccountPage } from './support';
 
 class Profile {
@@ -10,7 +11,9 @@ class Profile {
   @IsOptional() @IsDate() born?: Date;
 }
 
-const FIELDS = 'email password newPassword key code challenge secret next id profile.name profile.age profile.born';
+const FIELDS =
+  'email username password newPassword key code challenge secret next id passkey name response ' +
+  'profile.name profile.age profile.born';
 const VALUES = [
   '',
   ' ',
@@ -29,8 +32,10 @@ const VALUES = [
 ];
 
 it('every form answers odd values with a page or a redirect', async () => {
-  const { client, logs } = await startOnAccountPage({ profile: Profile, blocking: { allow: ['203.0.113.1'] } });
-  const pages = PAGES.formPaths.filter((path) => !path.startsWith('logout'));
+  const blocking = { allow: ['203.0.113.1'] };
+  const { client, logs } = await startOnAccountPage({ ...ALL_LOGINS, profile: Profile, blocking });
+  // What ends in `options` is for a script, and takes no fields.
+  const pages = PAGES.formPaths.filter((path) => !/^logout|options$/.test(path));
   expect(pages).toEqual(expect.arrayContaining(['login', 'me', 'sessions', 'two-factor/enable']));
   const bodies = fc.record(Object.fromEntries(FIELDS.split(' ').map((name) => [name, fc.constantFrom(...VALUES)])));
   for (const [seed, page] of pages.entries()) {
