@@ -111,8 +111,12 @@ describe('a mailed code', () => {
     expect(await site.use({ challenge, code })).toBe('200 logged_in');
   });
 
-  it('is voided by a change of address, even one that is undone or made while it is checked', async () => {
+  it('is voided by a new password or address, even one that is undone or made while it is checked', async () => {
     const site = await start();
+    const earlier = await site.ask();
+    await site.accounts.setPassword(1, NEW_PASSWORD);
+    expect(await site.use(earlier)).toBe(WRONG);
+
     const moveTo = (email) => site.accounts.update(1, { email });
     const first = await site.ask();
     await moveTo(BOB);

@@ -26,6 +26,7 @@ describe('a user name', () => {
     const client = await site.login({ email: 'josé.b' });
     expect((await client.get('me')).body.user).toMatchObject({ email: BOB, username: 'José.B' });
     expect((await client.get('/orders')).body.user.username).toBe('José.B');
+    expect((await site.accounts.login({ username: 'ada', password: PASSWORD })).user.id).toBe(1);
     expect([await site.byName('jose.b'), await site.byName('ada', { password: NEW_PASSWORD })]).toEqual([WRONG, WRONG]);
     expect([await site.tryLogin(), await site.byName(EMAIL)]).toEqual(['200 logged_in', '200 logged_in']);
     expect((await site.post('register', { username: 'eve', password: PASSWORD })).body.errors).toMatchObject([

@@ -1,10 +1,12 @@
 import { html } from '../../base/html/html';
 import type { PageSpec } from '../../web/pages/page-spec';
 import { detailFields, emailField, fixedEmailField, inputField, rememberField } from '../../web/pages/views/fields';
-import { links, loginContext } from '../../web/pages/views/parts';
+import { links, loginButton, loginContext } from '../../web/pages/views/parts';
 import type { View } from '../../web/pages/views/view';
 import type { Visit } from '../../web/pages/visit';
 import { waitingLogin } from './waiting-login';
+
+const ONE_TIME_CODE = { autocomplete: 'one-time-code', literal: true, digits: true };
 
 /** Only ever eight digits, so that a link cannot make the page say anything else. */
 export const codeInLink = ({ submitted, field }: Visit): string | undefined =>
@@ -32,8 +34,10 @@ export const CODE_PAGE: PageSpec = {
   route: 'email-login',
   access: 'optional',
   form(visit, error) {
-    const footer = links(visit, ['email-login/request', 'login']);
-    const code = inputField(visit, 'code', 'page_code', 'text', { autocomplete: 'one-time-code', literal: true });
+    const footer = html`<div class="gh-form gh-choices">
+        ${loginButton(visit, 'email-login/request', 'page_email_login_again')}
+      </div>
+      ${links(visit, ['login'])}`;
     // The code has been found right, and is all that the form for a new account's details must carry.
     if (visit.values.has('details') && error?.code !== 'email_code_incorrect') {
       const fields = detailFields(visit, undefined, visit.field('details') === 'sent');
@@ -50,7 +54,7 @@ export const CODE_PAGE: PageSpec = {
           <strong><bdi dir="ltr">${email}</bdi></strong>
         </p>`
       }`,
-      fields: [{ ...code, value: linked }],
+      fields: [inputField(visit, 'code', 'page_code', 'text', { ...ONE_TIME_CODE, value: linked })],
       submit: 'page_login',
       footer,
     };

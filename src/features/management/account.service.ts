@@ -12,7 +12,7 @@ import type { UpdateUserInput } from '../../core/users/user-fields';
 import type { User } from '../../core/users/user.entity';
 import { type ChangeEmailInput, EmailChangeFlow } from '../email-change/email-change.flow';
 import type { ChangePasswordInput } from '../password-login/change.flow';
-import type { LoginInput } from '../password-login/password-factor';
+import type { LoginInput, NamedLoginInput } from '../password-login/password-factor';
 import { PasswordFlows } from '../password-login/password.flows';
 import type { ResetPasswordInput } from '../password-login/reset.flow';
 import { DeletionFlow } from '../profile/deletion.flow';
@@ -55,7 +55,7 @@ export class AccountService {
   }
 
   /** Answers a session and its token, or a challenge for the login's next step. */
-  login(input: LoginInput, client: AuthClient = {}): Promise<LoginResult> {
+  login(input: LoginInput | NamedLoginInput, client: AuthClient = {}): Promise<LoginResult> {
     warnOfMisspelt('AccountService.login', input, ['remember']);
     return this.passwords.factor.logIn(input, client);
   }

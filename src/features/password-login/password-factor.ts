@@ -9,12 +9,15 @@ import { PasswordService } from '../../core/password/password.service';
 import type { ChosenInput } from '../../core/users/chosen-fields';
 import { type Account, UserStore } from '../../core/users/user.store';
 
-export interface LoginInput extends ChosenInput {
+export interface LoginInput {
   /** Where accounts have names as well, it takes either. */
-  email?: string;
+  email: string;
   password: string;
   remember?: boolean;
 }
+
+/** With a name in place of the address. */
+export type NamedLoginInput = Omit<LoginInput, 'email'> & Required<ChosenInput> & { email?: undefined };
 
 const failure = 'email_password_incorrect';
 
@@ -29,7 +32,7 @@ export class PasswordFactor {
     private readonly logins: LoginFlow,
   ) {}
 
-  async logIn(input: LoginInput, client: AuthClient, bearer = false): Promise<LoginResult> {
+  async logIn(input: LoginInput | NamedLoginInput, client: AuthClient, bearer = false): Promise<LoginResult> {
     const claimant = await this.guesses.claimantOf(input);
     const { account } = claimant;
     const check = (isSpent: boolean) =>

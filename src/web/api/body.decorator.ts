@@ -65,7 +65,8 @@ async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpR
   if (prompt) Reflect.set(dto, prompt, '');
   const fields = await fieldProblems(dto);
   if (fields.length > 0) throw new AuthError('request_invalid', { fields });
-  return Object.assign(dto, Object.fromEntries(chosen));
+  for (const [name, value] of chosen) Reflect.set(dto, name, value);
+  return dto;
 }
 
 const checkedBody = createParamDecorator(({ type }: { type: new () => BodyDto }, context: ExecutionContext) =>

@@ -18,6 +18,7 @@ export async function types(accounts: AccountService, events: AuthEvents, manage
   // The names that features declare reach the host.
   const options: AuthOptions = { twoFactor: { required: true }, routes: { disable: ['two-factor/disable'] } };
   events.within('two-factor.recovery-code-used', ({ remaining }, manager) => manager.query('', [remaining.toFixed()]));
+  void accounts.login({ username: 'ada', password: '' });
   void accounts.update(1, { username: user.username?.toUpperCase() });
   // @ts-expect-error There is no such code.
   void new AuthError('two_factor_wrong');

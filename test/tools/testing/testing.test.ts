@@ -4,7 +4,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { expect, onTestFinished, test } from 'vitest';
 import { AccountService, AuthModule, SessionService } from '../../../src';
 import { captureMail, createUser, loginAs } from '../../../src/tools/testing';
-import { PASSWORD, SITE, startApp, times } from '../../support/app';
+import { ALL_LOGINS, PASSWORD, SITE, startApp, times } from '../../support/app';
 
 const orders = (site, { headers }) => fetch(`${site.url}/orders`, { headers });
 
@@ -47,6 +47,15 @@ test('loginAs says why it cannot log a user in', async () => {
   await expect(loginAs(site.app, { id: 99 })).rejects.toMatchObject({ code: 'user_not_found' });
   const hosted = await startApp({ session: { store: 'host-session' } });
   await expect(loginAs(hosted.app, await createUser(hosted.app))).rejects.toThrow('session.bearer');
+});
+
+test('the helpers serve user names, mailed codes and passkeys', async () => {
+  const site = await startApp({ ...ALL_LOGINS, twoFactor: { required: true } });
+  const [inbox, user] = [captureMail(site.app), await createUser(site.app, { username: 'ada' })];
+  const { challenge } = (await site.post('email-login/request', { email: user.email })).body;
+  const { code } = await inbox.last({ kind: 'email-login' });
+  expect((await site.post('email-login', { challenge, code })).body.user.username).toBe('ada');
+  expect((await orders(site, await loginAs(site.app, user, { methods: ['passkey'] }))).status).toBe(200);
 });
 
 test('captureMail takes the place of the transport', async () => {

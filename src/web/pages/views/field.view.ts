@@ -62,6 +62,7 @@ function control({ text }: Visit, field: Field, common: Attributes): Html {
       ...common,
       value: type === 'password' || value === '' ? undefined : value,
       readonly: field.readonly,
+      inputmode: field.digits && 'numeric',
       step: type === 'number' && 'any',
       dir: type !== 'password' && (exact || type === 'tel') && 'ltr',
       ...(exact && { autocapitalize: 'none', autocorrect: 'off', spellcheck: 'false' }),

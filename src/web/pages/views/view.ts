@@ -40,6 +40,8 @@ export interface Field {
   options?: { value: string; label: string }[];
   /** Letters and digits to be typed exactly, such as a key. */
   literal?: boolean;
+  /** Asks a phone for its number pad. */
+  digits?: boolean;
   meter?: boolean;
   readonly?: boolean;
 }
