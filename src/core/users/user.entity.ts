@@ -12,8 +12,7 @@ export type UserStatus = (typeof USER_STATUSES)[number];
  */
 // `manager.find(User)` infers the bound, so it must be one that has fields and that a class can meet.
 @AuthEntity('users')
-// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters -- the host names its profile's class
-// eslint-disable-next-line @typescript-eslint/no-unsafe-declaration-merging -- what is merged below is optional
+// eslint-disable-next-line @typescript-eslint/no-unnecessary-type-parameters, @typescript-eslint/no-unsafe-declaration-merging -- the host names its profile's class, and what is merged below is optional
 export class User<Profile extends ObjectLiteral = Record<string, unknown>> {
   @PrimaryGeneratedColumn({ name: 'id', type: 'integer' })
   id!: number;

@@ -58,7 +58,8 @@ async function readBody<Dto extends BodyDto>(type: new () => Dto, request: HttpR
   if (unknown.length > 0) throw refusal(unknown);
   const entries = Object.entries(given);
   const chosen = entries.filter(([name]) => names.includes(name));
-  const dto = Object.assign(new type(), Object.fromEntries(entries.filter(([name]) => !names.includes(name))));
+  const dto = new type();
+  Object.assign(dto, Object.fromEntries(entries.filter(([name]) => !names.includes(name))));
   const replaced = typeof route?.chosen === 'object' && route.chosen.inPlaceOf;
   if (replaced && given[replaced] == null && chosen[0]) Reflect.set(dto, replaced, chosen[0][1]);
   const prompt = activeSessionOf(request)?.hasPassword === false && promptFieldOf(type);
