@@ -18,7 +18,7 @@ export const passkeys: Feature = {
   isOn: (config) => config.passkeys !== false,
   errors: ERRORS,
   replies: REPLIES,
-  mails: [{ kind: 'passkey-added' }, { kind: 'passkey-removed' }],
+  mails: [{ kind: 'passkey-added', closing: false }, { kind: 'passkey-removed' }],
   tables: ['passkeys', 'passkeyHandles'],
   migrations: [GatehousePasskeys1797724800004],
   providers: [PasskeyStore, Challenges, Ceremonies, PasskeyChanges, PasskeyFactor, PasskeyService],
