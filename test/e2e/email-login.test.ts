@@ -250,6 +250,7 @@ describe('with register', () => {
       profile: { name: 'Rob' },
     });
     expect(again.body.user).toEqual(body.user);
+    expect(site.events.map(({ name }) => name)).not.toContain('login.failed');
   });
 
   it('an address that the rules refuse gets no mail, unless it has an account', async () => {

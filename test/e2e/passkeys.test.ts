@@ -194,6 +194,19 @@ describe('a passkey', () => {
     expect((await client.get('me')).body.user.hasPassword).toBe(false);
   });
 
+  it.each([
+    [['login'], ['passkey', 'email'], '200 passkey_removed'],
+    [['login', 'email-login'], ['passkey'], '409 last_login_method'],
+  ])('is the last way in if the routes of the others are disabled: %j', async (disable, methods, outcome) => {
+    const site = await startOwnLogin({ passkeys: true, emailLogin: true, routes: { disable } });
+    await site.createUser();
+    const client = site.browser();
+    await site.sso(client);
+    await addPasskey(client, new Authenticator());
+    expect((await client.get('status')).body.methods).toEqual(methods);
+    expect((await client.send('DELETE', 'passkeys/1')).outcome).toBe(outcome);
+  });
+
   it('goes with its account, and at the first proof of the mailbox, but outlasts a later reset', async () => {
     const site = await startOwnLogin({ passkeys: true, registration: { activation: false }, keys: { resendAfter: 0 } });
     const device = new Authenticator();

@@ -35,7 +35,7 @@ async function fillTables({ dataSource }, hasFeatures) {
   await fill('audit (user_id, event, details, created_at)', (n) => `${n}, 'login.failed', '{}', ${later + n}`);
   const tables = 'users sessions keys attempts cooldowns outbox second_factors recovery_codes audit'.split(' ');
   if (hasFeatures) {
-    await fill('usernames', (n) => `'u${n}', 'u${n}', ${n}, NULL, ${later + n}`);
+    await fill('usernames', (n) => `'u${n}', 'u${n}', ${n}, NULL, NULL, ${later + n}`);
     await fill('login_codes', (n) => `${hash(n)}, ${hash(n)}, '', NULL, 0, ${later + n}`);
     await fill('passkey_handles', (n) => `${n}, ${hash(n)}`);
     await fill(

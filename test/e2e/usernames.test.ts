@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
-import { BlockService, CleanupService } from '../../src';
-import { DAY, EMAIL, NEW_PASSWORD, PASSWORD, startApp, tally, times, travel } from '../support/app';
+import { BlockService, CleanupService, PasswordService } from '../../src';
+import { DAY, EMAIL, NEW_PASSWORD, PASSWORD, holdAfter, startApp, tally, times, travel } from '../support/app';
 
 const [BOB, NOBODY] = ['bob@example.org', 'nobody@example.org'];
 const [WRONG, TAKEN, REGISTERED] = ['401 email_password_incorrect', '409 username_taken', '201 register_success'];
@@ -131,6 +131,36 @@ describe('a registration', () => {
     expect((await site.accounts.findById(1)).username).toBe('Ada');
   });
 
+  it('that is repeated renews its name, or takes another, also after its key has expired', async () => {
+    const site = await start();
+    const nameOf = async (email) => (await site.accounts.findByEmail(email)).username;
+    for (const round of [1, 2]) {
+      expect([await site.register(BOB, 'bobby'), await site.register(EMAIL, 'addy')], round).toEqual([
+        REGISTERED,
+        REGISTERED,
+      ]);
+      expect([await site.register(NOBODY, 'bobby'), await site.register(NOBODY, 'addy')], round).toEqual([
+        TAKEN,
+        TAKEN,
+      ]);
+      travel(2 * DAY);
+      await site.get(CleanupService).deleteExpired();
+      expect(await nameOf(BOB)).toBe('bobby');
+    }
+    await site.register(NOBODY, 'bobby');
+    expect([await nameOf(BOB), await site.register(BOB, 'bobby')]).toEqual([null, TAKEN]);
+    for (const name of ['robert', 'rob']) await site.register(BOB, name);
+    expect([await nameOf(BOB), await site.register('eve@example.org', 'robert')]).toEqual(['rob', TAKEN]);
+  });
+
+  it('by a rival leaves the name of an account that the host made to its address', async () => {
+    const site = await start();
+    await site.createUser({ email: BOB, username: 'bobby', status: 'pending' });
+    await site.register(BOB, 'rude', NEW_PASSWORD);
+    expect(await site.register(NOBODY, 'bobby')).toBe(TAKEN);
+    expect((await site.accounts.update(2, { username: 'bobby' })).username).toBe('bobby');
+  });
+
   it('keeps its name for good once it is activated, and loses it to a rival for the address', async () => {
     const site = await start({ keys: { resendAfter: 0 } });
     await site.register(BOB, 'bob');
@@ -164,6 +194,17 @@ describe('guesses by name and by address', () => {
     await site.post('request-reset', { email: EMAIL });
     await site.post('reset-password', { key: await site.lastKey('reset'), password: NEW_PASSWORD });
     expect(await site.byName('ada', { password: NEW_PASSWORD })).toBe('200 logged_in');
+  });
+
+  it('do not wait for each other, which would show that they belong together', async () => {
+    const site = await start(LIMITS);
+    await guess(site, 'ada', 3);
+    const held = holdAfter(site.get(PasswordService), 'verify');
+    const last = guess(site, 'ada', 2);
+    await held.reached;
+    expect(await site.tryLogin()).toBe(WRONG);
+    held.release();
+    expect(tally(await last)).toEqual({ [WRONG]: 1, '429 user_blocked': 1 });
   });
 
   it('are answered alike whether or not the two belong together', async () => {

@@ -59,6 +59,7 @@ export const badgeLogin = {
   loginButtons: () => html`<a class="gh-button gh-quiet" href="/badge">Use a badge</a>`,
   wayIn: {
     method: 'badge',
+    route: 'badge',
     count: async (_, user) => badgesOf(user).length,
     removeAll: async (_, user) => badgesOf(user).forEach((badge) => badges.delete(badge)),
   },

@@ -17,7 +17,7 @@ export interface Limit {
   subject: string;
   /** No guess is checked once this many have failed. */
   failures: number;
-  /** Another that it counts against. When that one is used up, the guess is let in all the same, as `isSpent`. */
+  /** Another that it counts against. The guess never waits for that one: with no room there, it is let in as `isSpent`. */
   silent?: Limit;
 }
 
@@ -32,7 +32,7 @@ export class LimitReached extends Error {
 }
 
 export interface Place {
-  /** Whether a silent limit is used up, so that the guess must be refused as if it were wrong. */
+  /** Whether a silent limit has no room, so that the guess must be refused as if it were wrong. */
   isSpent: boolean;
   /** Counts a failure if the check threw an error that means a wrong guess. */
   leave(thrown: unknown): Promise<void>;
@@ -50,8 +50,6 @@ interface Counted {
 
 /** `undefined` while guesses that are being checked take up all that is left. */
 type Room = Pick<Place, 'isSpent'> | undefined;
-
-const isUsedUp = ({ limit, tally }: Counted) => tally.failures >= limit.failures;
 
 export const blocked = ({ firstExpiry }: Tally): AuthError =>
   new AuthError('user_blocked', { retryAfter: Math.max(1, Math.ceil((firstExpiry - Date.now()) / 1000)) });
@@ -77,10 +75,11 @@ export class GuessGate {
 
   async enter(limits: readonly Limit[]): Promise<Place> {
     if (limits.length === 0) return { isSpent: false, leave: () => Promise.resolve() };
-    const subjects = limits.flatMap(({ subject, silent }) => (silent ? [subject, silent.subject] : subject));
+    const waitsFor = limits.map(({ subject }) => subject);
+    const subjects = [...waitsFor, ...limits.flatMap(({ silent }) => silent?.subject ?? [])];
     const ticket = randomToken(12);
     const deadline = performance.now() + PATIENCE_MS;
-    const room = await this.queue.run(subjects, async () => {
+    const room = await this.queue.run(waitsFor, async () => {
       // There is nearly always room, so only a later try looks before it writes.
       for (let first = true; performance.now() < deadline; first = false) {
         if (first || (await this.roomFor(limits, 1))) {
@@ -118,10 +117,9 @@ export class GuessGate {
     const count = (some: readonly Limit[]) =>
       Promise.all(some.map(async (limit) => ({ limit, tally: await this.attempts.tally(limit.subject) })));
     const [open, silent] = await Promise.all([count(limits), count(limits.flatMap(({ silent }) => silent ?? []))]);
-    const spent = open.find(isUsedUp);
+    const spent = open.find(({ limit, tally }) => tally.failures >= limit.failures);
     if (spent) throw new LimitReached(spent.limit, spent.tally);
-    const isSpent = silent.some(isUsedUp);
     const fits = ({ limit, tally }: Counted) => tally.failures + tally.inFlight + wanted <= limit.failures;
-    return open.every(fits) && (isSpent || silent.every(fits)) ? { isSpent } : undefined;
+    return open.every(fits) ? { isSpent: !silent.every(fits) } : undefined;
   }
 }

@@ -62,7 +62,9 @@ export class LoginFlow {
         return challenge ?? this.opener.open(tx, account, login, client);
       });
     } catch (error) {
-      await this.reportFailure(error, factor.userId, client);
+      // A proof that names nobody may go on to register, and a refusal there is no failed login.
+      if (factor.userId !== undefined || hasCode(error, factor.failure))
+        await this.reportFailure(error, factor.userId, client);
       throw error;
     }
   }

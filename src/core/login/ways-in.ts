@@ -3,6 +3,8 @@ import { Database } from '../../base/database/database';
 import type { Transaction } from '../../base/database/db';
 import type { Tables } from '../../base/database/tables';
 import { AuthError } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import type { RouteName } from '../../base/options/routes.options';
 import { FEATURES_ON } from '../../base/vocabulary';
 import type { User } from '../users/user.entity';
 import type { Account } from '../users/user.store';
@@ -11,6 +13,8 @@ import type { Account } from '../users/user.store';
 export interface WayIn {
   /** Its name in `Session.methods`. */
   method: string;
+  /** The route that logs in by it. While that is disabled, it does not count. */
+  route: RouteName;
   /** How many of them this user could log in with. */
   count(tx: Transaction, user: User, tables: Tables): Promise<number>;
   /** Removes those that the user has made. */
@@ -25,22 +29,29 @@ export interface AddsWayIn {
 @Injectable()
 export class WaysIn {
   private readonly ways: WayIn[];
+  private readonly usable: WayIn[];
+  private readonly isPasswordUsable: boolean;
 
   constructor(
+    @Inject(AUTH_CONFIG) { routes }: AuthConfig,
     @Inject(FEATURES_ON) features: readonly AddsWayIn[],
     private readonly database: Database,
   ) {
     this.ways = features.flatMap(({ wayIn }) => wayIn ?? []);
+    this.usable = this.ways.filter(({ route }) => !routes.disable.includes(route));
+    this.isPasswordUsable = !routes.disable.includes('login');
   }
 
-  get methods(): string[] {
-    return this.ways.map(({ method }) => method);
+  /** `undefined` unless a feature has added one. */
+  get methods(): string[] | undefined {
+    if (this.ways.length === 0) return undefined;
+    return [...(this.isPasswordUsable ? ['password'] : []), ...this.usable.map(({ method }) => method)];
   }
 
   /** For after a user has removed one. It throws `last_login_method`, which undoes that. */
   async requireOneLeft(tx: Transaction, { user, passwordHash }: Account): Promise<void> {
-    if (passwordHash !== null) return;
-    for (const way of this.ways) if ((await way.count(tx, user, this.database.tables)) > 0) return;
+    if (passwordHash !== null && this.isPasswordUsable) return;
+    for (const way of this.usable) if ((await way.count(tx, user, this.database.tables)) > 0) return;
     throw new AuthError('last_login_method');
   }
 

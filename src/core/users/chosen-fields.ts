@@ -25,8 +25,11 @@ export interface ChosenField {
   check(given: unknown, choosing: Choosing): string | null | undefined;
   /** Writes it to the database and to `user`, who must be locked. Throws if it is taken. */
   store(tx: Transaction, user: User, value: string | null): Promise<void>;
-  /** For a registration that made no account. It must look to everybody as if `store` had been called. */
-  hold(tx: Transaction, email: string, value: string): Promise<void>;
+  /**
+   * For a registration that made no account. It must look to everybody as if `store` had been called.
+   * `pending` is the account that the same person has registered before, which gets the value.
+   */
+  hold(tx: Transaction, email: string, value: string, pending?: User): Promise<void>;
   /** For a pending account that a rival has registered too. */
   dropUnless(tx: Transaction, user: User, rivals: string | null | undefined): Promise<void>;
   /** What all spellings of a name have in common, or `undefined` if this is no such name. */
@@ -62,10 +65,10 @@ export class ChosenFields {
     }
   }
 
-  async hold(tx: Transaction, email: string, chosen: Chosen): Promise<void> {
+  async hold(tx: Transaction, email: string, chosen: Chosen, pending?: User): Promise<void> {
     for (const field of this.fields) {
       const value = chosen[field.name];
-      if (value) await field.hold(tx, email, value);
+      if (value) await field.hold(tx, email, value, pending);
     }
   }
 

@@ -54,8 +54,9 @@ export class CodeRequests {
         const isDue = await this.turns.take(tx, account?.user.email ?? email, account, client);
         // Somebody who asks twice in a row must be left with the challenge that their one mail belongs to.
         if (!isDue && earlier && spellings.includes(earlier.email)) return earlier;
-        const to = account ? account.user.status !== 'disabled' && account.user : newcomer;
-        const made = isDue && to ? await this.mail.send(tx, to, options.lifetime, client) : unsent(email, options);
+        const to = account?.user ?? newcomer;
+        const isSent = isDue && to !== undefined && account?.user.status !== 'disabled';
+        const made = isSent ? await this.mail.send(tx, to, options.lifetime, client) : unsent(email, options);
         await this.store.add(tx, made);
         return made;
       }),

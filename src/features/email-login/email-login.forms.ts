@@ -4,7 +4,7 @@ import { detailFields, emailField, fixedEmailField, inputField, rememberField } 
 import { links, loginButton, loginContext } from '../../web/pages/views/parts';
 import type { View } from '../../web/pages/views/view';
 import type { Visit } from '../../web/pages/visit';
-import { waitingLogin } from './waiting-login';
+import { requestIn } from './waiting-login';
 
 const ONE_TIME_CODE = { autocomplete: 'one-time-code', literal: true, digits: true };
 
@@ -38,15 +38,22 @@ export const CODE_PAGE: PageSpec = {
         ${loginButton(visit, 'email-login/request', 'page_email_login_again')}
       </div>
       ${links(visit, ['login'])}`;
+    const hidden = { ...loginContext(visit), for: visit.values.get('for') };
     // The code has been found right, and is all that the form for a new account's details must carry.
-    if (visit.values.has('details') && error?.code !== 'email_code_incorrect') {
+    if (visit.submitted && visit.values.has('details') && error?.code !== 'email_code_incorrect') {
       const fields = detailFields(visit, undefined, visit.field('details') === 'sent');
-      return { title: 'page_register', hidden: { code: visit.field('code'), details: 'sent' }, fields, footer };
+      return {
+        title: 'page_register',
+        hidden: { ...hidden, code: visit.field('code'), details: 'sent' },
+        fields,
+        footer,
+      };
     }
-    const email = waitingLogin(visit)?.email;
+    const email = requestIn(visit)?.email;
     const linked = codeInLink(visit);
     return {
       title: linked && 'page_login',
+      hidden,
       intro: linked ? undefined : 'email_login_sent',
       lead: html`${
         email &&
@@ -61,9 +68,10 @@ export const CODE_PAGE: PageSpec = {
   },
 };
 
-/** For a link that is opened where its challenge is not. It has nothing to press. */
+/** For a link that is opened where its challenge is not. It has no form. */
 export function elsewhereView(visit: Visit, code: string): View {
   const body = html`<p class="gh-intro">${visit.text('page_email_login_elsewhere')}</p>
-    <p class="gh-secret gh-digits" dir="ltr"><code translate="no">${code}</code></p>`;
+    <p class="gh-secret gh-digits" dir="ltr"><code translate="no">${code}</code></p>
+    ${links(visit, ['login'])}`;
   return { name: 'message', title: visit.text('page_code'), body };
 }

@@ -5,12 +5,12 @@ import { PageReplies } from '../../web/pages/page-replies';
 import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
 import { newProfile } from '../../web/pages/profile-form';
 import { chosenValues } from '../../web/pages/views/fields';
+import { loginContext } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
-import { tagOf } from './code-mail';
 import { wrongCode } from './code.store';
 import { CODE_PAGE, REQUEST_PAGE, codeInLink, elsewhereView } from './email-login.forms';
 import { EmailLoginService } from './email-login.service';
-import { keepWaiting, stopWaiting, waitingLogin } from './waiting-login';
+import { keepWaiting, requestIn, stopWaiting, waitingLogin } from './waiting-login';
 
 /** Whether a login was refused only for what its new account lacks. */
 const wantsDetails = (error: unknown) =>
@@ -32,31 +32,35 @@ export class EmailLoginPages {
 
   @Takes(REQUEST_PAGE)
   async request(@CurrentVisit() visit: Visit): Promise<void> {
-    const { email, remember } = await this.landing.claimIn(visit);
-    const { challenge, expiresAt } = await this.emailLogin.request(email, visit.client, waitingLogin(visit));
-    keepWaiting(visit, { challenge, email: canonicalEmail(email) ?? email, remember, next: visit.next }, expiresAt);
-    this.pages.redirect(visit, visit.path('email-login', { next: visit.next }));
+    const { email: typed, remember } = await this.landing.claimIn(visit);
+    const [email, { requests: earlier }] = [canonicalEmail(typed) ?? typed, waitingLogin(visit)];
+    const held = earlier.find((each) => each.email === email);
+    const { challenge, expiresAt } = await this.emailLogin.request(typed, visit.client, held);
+    const requests = [{ challenge, email }, ...earlier.filter((each) => each.challenge !== challenge)];
+    keepWaiting(visit, { requests, remember, next: visit.next }, expiresAt);
+    this.pages.redirect(visit, visit.path('email-login', loginContext(visit)));
   }
 
   /** Mail scanners open links, so opening one looks nothing up. */
   @Shows(CODE_PAGE)
   async codePage(@CurrentVisit() visit: Visit): Promise<void> {
-    const [waiting, code] = [waitingLogin(visit), codeInLink(visit)];
-    const isThisBrowsers = waiting && [undefined, tagOf(waiting.challenge)].includes(visit.values.get('for'));
-    if (code && !isThisBrowsers) await this.pages.send(visit, elsewhereView(visit, code));
-    else if (waiting) await this.pages.show(visit, CODE_PAGE);
-    else this.pages.redirect(visit, visit.path('email-login/request', { next: visit.next }));
+    const [request, code] = [requestIn(visit), codeInLink(visit)];
+    visit.next ??= waitingLogin(visit).next;
+    if (request?.email) return this.pages.show(visit, CODE_PAGE);
+    if (code && !request) return this.pages.send(visit, elsewhereView(visit, code));
+    // A link that has been used leads to the login page, which sends a user who is logged in on.
+    const page = code && visit.isOn('login') ? 'login' : 'email-login/request';
+    this.pages.redirect(visit, visit.path(page, loginContext(visit)));
   }
 
   @Takes(CODE_PAGE)
   async login(@CurrentVisit() visit: Visit): Promise<void> {
-    const waiting = waitingLogin(visit);
+    const [request, { remember }] = [requestIn(visit), waitingLogin(visit)];
     // Not counted: with no challenge nothing can be guessed, and a scanner may share its user's address.
-    if (!waiting) throw wrongCode();
-    visit.next = waiting.next;
+    if (!request?.email) throw wrongCode();
     const hasDetails = visit.values.has('details');
     const details = hasDetails && { ...chosenValues(visit), profile: newProfile(visit) };
-    const input = { challenge: waiting.challenge, remember: waiting.remember, code: visit.field('code'), ...details };
+    const input = { challenge: request.challenge, remember, code: visit.field('code'), ...details };
     const result = await this.emailLogin.login(input, visit.client).catch((error: unknown) => {
       if (hasDetails || !wantsDetails(error)) throw error;
     });

@@ -2,11 +2,23 @@ import { readCookies, writeCookie } from '../../base/http/cookies';
 import { isCookieSecure } from '../../base/options/auth.config';
 import { returnAddress } from '../../web/pages/return-address';
 import type { Visit } from '../../web/pages/visit';
+import { tagOf } from './code-mail';
+
+const MOST_REQUESTS = 3;
+const LONGEST_VALUE = 4000;
+/** The cookie outlasts its codes, so that a late link is still known for this browser's own. */
+const MARGIN_S = 60 * 60;
+
+export interface CodeRequest {
+  challenge: string;
+  /** Empty once the browser has logged in. */
+  email: string;
+}
 
 /** What a browser keeps between asking for a code and typing it. */
 export interface WaitingLogin {
-  challenge: string;
-  email: string;
+  /** Newest first. Mail can be slow, so an earlier one's link may come after a new request. */
+  requests: CodeRequest[];
   remember: boolean;
   next?: string;
 }
@@ -26,17 +38,34 @@ function write(visit: Visit, value: string, maxAge: number): void {
   if (visit.response) writeCookie(visit.response, nameOf(visit), value, attributes);
 }
 
-export function keepWaiting(visit: Visit, { challenge, email, remember, next = '' }: WaitingLogin, until: Date): void {
-  const value = Buffer.from([challenge, email, remember ? 'on' : '', next].join('\n')).toString('base64url');
-  write(visit, value, Math.ceil((until.getTime() - Date.now()) / 1000));
+function encoded({ requests, remember, next = '' }: WaitingLogin): string {
+  const lines = [remember ? 'on' : '', next, ...requests.map(({ challenge, email }) => `${challenge} ${email}`)];
+  const value = Buffer.from(lines.join('\n')).toString('base64url');
+  const isTooLong = requests.length > MOST_REQUESTS || (value.length > LONGEST_VALUE && requests.length > 1);
+  return isTooLong ? encoded({ requests: requests.slice(0, -1), remember, next }) : value;
 }
 
-export const stopWaiting = (visit: Visit): void => write(visit, '', 0);
+export const keepWaiting = (visit: Visit, waiting: WaitingLogin, until: Date): void =>
+  write(visit, encoded(waiting), Math.ceil((until.getTime() - Date.now()) / 1000) + MARGIN_S);
 
-/** The browser can change all of it. Only the challenge decides who is logged in. */
-export function waitingLogin(visit: Visit): WaitingLogin | undefined {
+export function stopWaiting(visit: Visit): void {
+  const requests = waitingLogin(visit).requests.map(({ challenge }) => ({ challenge, email: '' }));
+  write(visit, encoded({ requests, remember: false }), MARGIN_S);
+}
+
+/** The browser can change all of it. Only a challenge decides who is logged in. */
+export function waitingLogin(visit: Visit): WaitingLogin {
   const value = readCookies(visit.request, nameOf(visit)).at(-1) ?? '';
-  const [challenge, email, remember, next] = Buffer.from(value, 'base64url').toString().split('\n');
-  if (!challenge || !email) return undefined;
-  return { challenge, email, remember: remember === 'on', next: returnAddress(next, visit.config.site.url) };
+  const [remember, next, ...lines] = Buffer.from(value, 'base64url').toString().split('\n');
+  const requests = lines.slice(0, MOST_REQUESTS).map((line) => {
+    const [challenge = '', ...email] = line.split(' ');
+    return { challenge, email: email.join(' ') };
+  });
+  return { requests, remember: remember === 'on', next: returnAddress(next, visit.config.site.url) };
+}
+
+/** The request that a link is for. A code that is typed belongs to the newest. */
+export function requestIn(visit: Visit): CodeRequest | undefined {
+  const tag = visit.values.get('for');
+  return waitingLogin(visit).requests.find(({ challenge }) => tag === undefined || tag === tagOf(challenge));
 }

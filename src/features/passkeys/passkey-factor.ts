@@ -30,7 +30,7 @@ export class PasskeyFactor {
   async logIn(input: PasskeyLoginInput, client: AuthClient, onlyUserId?: number): Promise<LoginResult> {
     const answer = readAnswer(input.response, ASSERTION);
     const named = answer && (await this.store.find(answer.id));
-    const stored = named?.userId === (onlyUserId ?? named?.userId) ? named : undefined;
+    const stored = onlyUserId === undefined || named?.userId === onlyUserId ? named : undefined;
     const prove = async (): Promise<Proof> => {
       const use = await this.ceremonies.checkLogin(answer, stored, client);
       const account = await this.users.find({ id: stored?.userId });

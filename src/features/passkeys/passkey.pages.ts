@@ -2,7 +2,7 @@ import type { ActiveSession } from '../../core/sessions/active-session';
 import { LoginLanding } from '../../web/pages/login-landing';
 import { PageReplies } from '../../web/pages/page-replies';
 import { ACCOUNT_PAGE } from '../../web/pages/page-spec';
-import { Active, CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
+import { Active, CurrentVisit, PageController, Shows, ShowsAt, Takes } from '../../web/pages/page.decorator';
 import type { Visit } from '../../web/pages/visit';
 import { PasskeyFactor } from './passkey-factor';
 import { ADD_PAGE, LOGIN_PAGE } from './passkey.forms';
@@ -55,6 +55,11 @@ export class PasskeyPages {
     }
     await this.passkeys.add(user.id, input, visit.client);
     return this.pages.finish(visit, 'account', 'passkey_added');
+  }
+
+  @ShowsAt(ACCOUNT_PAGE, 'passkeys', ['passkeys/rename', 'passkeys/remove'])
+  listPage(@CurrentVisit() visit: Visit): void {
+    this.pages.redirect(visit, visit.path('account'));
   }
 
   @Takes(ACCOUNT_PAGE, 'passkeys', 'passkeys/rename')

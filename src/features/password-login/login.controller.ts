@@ -71,13 +71,7 @@ export class LoginController {
   async status(@CurrentClient() client: AuthClient): Promise<StatusReply> {
     const { minLength, minScore } = this.config.password;
     const [block, captcha] = await Promise.all([this.blocks.state(client.ip), this.captcha.describe()]);
-    const others = this.waysIn.methods;
-    const own = this.config.routes.disable.includes('login') ? [] : ['password'];
-    return {
-      block,
-      captcha,
-      password: { minLength, minScore },
-      ...(others.length > 0 && { methods: [...own, ...others] }),
-    };
+    const { methods } = this.waysIn;
+    return { block, captcha, password: { minLength, minScore }, ...(methods && { methods }) };
   }
 }

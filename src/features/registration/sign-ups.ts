@@ -78,7 +78,8 @@ export class SignUps {
     const sent = await timeboxed(() =>
       this.database.transaction(async (tx) => {
         const account = await this.users.lock(tx, { email: seen.user.email });
-        await this.chosen.hold(tx, seen.user.email, fields.chosen);
+        const isOwn = valid && account?.user.status === 'pending' && account.passwordHash === pendingHash;
+        await this.chosen.hold(tx, seen.user.email, fields.chosen, isOwn ? account.user : undefined);
         if (account?.user.status === 'pending') {
           if (!valid) await this.contest(tx, account, fields);
           return this.invite(tx, account, client);

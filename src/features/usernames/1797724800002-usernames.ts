@@ -12,6 +12,8 @@ export class GatehouseUsernames1797724800002 extends FeatureMigration {
           `name ${text(64)} NOT NULL`,
           'user_id integer',
           `held_for ${ascii(64)}`,
+          `held_until ${time}`,
+          // The same, while no account has the name. The clean-up goes by this one.
           `expires_at ${time}`,
         ],
         unique: { user: 'user_id' },

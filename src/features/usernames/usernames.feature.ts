@@ -2,6 +2,7 @@ import type { Feature } from '../../web/feature';
 import { inputField } from '../../web/pages/views/fields';
 import { GatehouseUsernames1797724800002 } from './1797724800002-usernames';
 import { UsernameField } from './username.field';
+import { UsernameStore } from './username.store';
 import { ERRORS, OPTIONS } from './usernames.names';
 
 export const usernames: Feature = {
@@ -11,7 +12,7 @@ export const usernames: Feature = {
   tables: ['usernames'],
   migrations: [GatehouseUsernames1797724800002],
   expiring: ['usernames'],
-  providers: [UsernameField],
+  providers: [UsernameStore, UsernameField],
   chosenField: { provider: UsernameField, field: 'username', errors: Object.keys(ERRORS) as (keyof typeof ERRORS)[] },
   userExtras: [
     {

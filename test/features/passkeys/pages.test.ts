@@ -26,6 +26,7 @@ it('the pages add, use, rename and remove a passkey, with the REST routes off', 
     /Passkeys Desk.*Last used/,
   );
   expect((await site.submit('passkeys/rename', { passkey: '1', name: ' ' })).alert).toMatch(/\w/);
+  expect((await site.open('passkeys/rename')).location).toBe('/account');
   expect((await site.follow('passkeys/remove', { passkey: '1' })).notice).toBe('The passkey has been removed.');
 
   const refused = await logIn(visitor(site.browser()), device, { next: '/orders' });
