@@ -1,6 +1,7 @@
-import { DAY, MINUTE } from '../../support/app';
+import { DAY, MINUTE } from '../../../support/app';
 
 const SESSION_LIFE = 30 * MINUTE;
+const FRESH_FOR = 10 * MINUTE;
 const KEY_MAILS = {
   activation: ['activation', DAY],
   'choose-password': ['reset', DAY],
@@ -17,6 +18,8 @@ export class Model {
   keys = [];
   mails = [];
   sessions = new Map();
+  /** Cases that an outcome alone does not tell apart, so that a test can see which it has reached. */
+  cases = [];
   #lastMailed = new Map();
 
   find = (email) => this.users.find((user) => user.email === email);
@@ -38,7 +41,7 @@ export class Model {
     } else if (user.status === 'pending') {
       if (user.password !== password) {
         user.password = null;
-        this.#void(user, 'activation');
+        this.voidKeys(user, 'activation');
       }
       this.resendActivation(email);
     } else this.#tellOwner(email);
@@ -55,7 +58,7 @@ export class Model {
   activate(key) {
     return this.#withKey(key, 'activation', (user) => {
       user.status = 'active';
-      this.#void(user, 'activation');
+      this.voidKeys(user, 'activation');
       return '200 account_activated';
     });
   }
@@ -64,16 +67,14 @@ export class Model {
     const user = this.find(email);
     if (user?.password !== password) return '401 email_password_incorrect';
     if (user.status !== 'active') return user.status === 'pending' ? '403 account_inactive' : '403 account_disabled';
-    if (!user.hasFactor) return this.#open(browser, user);
-    this.keys.push({ user, purpose: 'challenge', expiresAt: Date.now() + 5 * MINUTE });
-    return '200 two_factor_required';
+    return this.afterFirstFactor(browser, user, 'password');
   }
 
   answerChallenge(browser, key, rightCode) {
     if (key?.purpose !== 'challenge' || key.void || key.expiresAt <= Date.now()) return '401 two_factor_expired';
     if (!rightCode) return '401 two_factor_incorrect';
     key.void = true;
-    return this.#open(browser, key.user);
+    return this.open(browser, key.user, [key.method, 'totp']);
   }
 
   enrol(browser, password) {
@@ -93,7 +94,7 @@ export class Model {
   logoutAll(browser) {
     const user = this.visit(browser);
     if (!user) return '401 not_logged_in';
-    this.#void(user, 'challenge');
+    this.voidKeys(user, 'challenge');
     return this.logout(browser);
   }
 
@@ -106,8 +107,8 @@ export class Model {
   resetPassword(key, password) {
     return this.#withKey(key, 'reset', (user) => {
       if (user.status === 'active' && user.password === password) return '400 newpassword_match';
-      this.#setPassword(user, password);
-      this.#endSession(user);
+      this.setPassword(user, password);
+      this.endSession(user);
       user.status = 'active';
       return '200 password_reset';
     });
@@ -115,8 +116,8 @@ export class Model {
 
   changePassword(browser, current, password) {
     return this.#withPassword(browser, current, (user) => {
-      if (password === current) return '400 newpassword_match';
-      this.#setPassword(user, password);
+      if (password === user.password) return '400 newpassword_match';
+      this.setPassword(user, password, true);
       return '200 password_changed';
     });
   }
@@ -137,7 +138,7 @@ export class Model {
       if (this.find(key.to)) return '409 email_taken';
       this.mails.push(['email-changed', user.email]);
       user.email = key.to;
-      this.#void(user);
+      this.voidKeys(user);
       return '200 email_changed';
     });
   }
@@ -154,40 +155,59 @@ export class Model {
     const user = this.find(email);
     if (!user) return 'user_not_found';
     user.status = status;
-    this.#void(user, status === 'active' ? 'activation' : undefined);
-    if (status === 'disabled') this.#endSession(user);
+    this.voidKeys(user, status === 'active' ? 'activation' : undefined);
+    if (status === 'disabled') this.endSession(user);
     return status;
   }
 
-  #open(browser, user) {
-    this.#endSession(user);
-    this.sessions.set(browser, { user, expiresAt: Date.now() + SESSION_LIFE });
+  afterFirstFactor(browser, user, method) {
+    if (!user.hasFactor) return this.open(browser, user, [method]);
+    this.keys.push({ user, method, purpose: 'challenge', expiresAt: Date.now() + 5 * MINUTE });
+    return '200 two_factor_required';
+  }
+
+  open(browser, user, methods) {
+    this.endSession(user);
+    this.sessions.set(browser, { user, methods, openedAt: Date.now(), expiresAt: Date.now() + SESSION_LIFE });
     return '200 logged_in';
   }
 
-  #endSession(user) {
+  endSession(user) {
     for (const [browser, session] of this.sessions) if (session.user === user) this.sessions.delete(browser);
   }
 
-  #setPassword(user, password) {
-    if (user.status === 'active' && user.password !== null) this.mails.push(['password-changed', user.email]);
+  setPassword(user, password, bySession = false) {
+    if (user.status === 'active' && (user.password !== null || bySession))
+      this.mails.push(['password-changed', user.email]);
     user.password = password;
-    this.#void(user);
+    this.voidKeys(user);
+  }
+
+  voidKeys(user, purpose?) {
+    for (const key of this.keys) if (key.user === user && key.purpose === (purpose ?? key.purpose)) key.void = true;
+  }
+
+  withSession(browser, action) {
+    const user = this.visit(browser);
+    return user ? action(user) : '401 not_logged_in';
+  }
+
+  withFreshSession(browser, action) {
+    return this.withSession(browser, (user) =>
+      Date.now() < this.sessions.get(browser).openedAt + FRESH_FOR ? action(user) : '403 fresh_login_required',
+    );
   }
 
   #withPassword(browser, password, action) {
-    const user = this.visit(browser);
-    if (!user) return '401 not_logged_in';
-    return user.password === password ? action(user) : '403 password_incorrect';
+    return this.withSession(browser, (user) => {
+      if (user.password === null) return this.withFreshSession(browser, action);
+      return user.password === password ? action(user) : '403 password_incorrect';
+    });
   }
 
   #withKey(key, purpose, action) {
     if (key?.purpose !== purpose || key.void) return `400 ${purpose}key_incorrect`;
     return key.expiresAt <= Date.now() ? `400 ${purpose}key_expired` : action(key.user);
-  }
-
-  #void(user, purpose?) {
-    for (const key of this.keys) if (key.user === user && key.purpose === (purpose ?? key.purpose)) key.void = true;
   }
 
   #isDue(kind, to) {
@@ -198,7 +218,7 @@ export class Model {
 
   #mailKey(kind, user, to = user.email) {
     const [purpose, life] = KEY_MAILS[kind];
-    this.#void(user, purpose);
+    this.voidKeys(user, purpose);
     this.keys.push({ user, purpose, to, expiresAt: Date.now() + life });
     this.mails.push([kind, to]);
   }
