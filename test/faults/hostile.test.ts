@@ -1,7 +1,8 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { OriginPolicy } from '../../src/base/http/origin-policy';
 import { ROUTES } from '../../src/wiring/catalogs';
-import { startApp } from '../support/app';
+import { SITE, startApp } from '../support/app';
 import { createDatabase } from '../support/database';
 import {
   HEADER,
@@ -9,50 +10,31 @@ import {
   HOSTILE_HEADERS,
   HOSTILE_VALUES,
   MARKUP,
-  RawJson,
+  NEAR_MISSES,
   randomValue,
 } from './support/hostile-input';
+import { requestFor, toJson } from './support/hostile-request';
 import { SERVERS } from './support/instance';
+import { LOGIN_FEATURES, isLoginRoute, withLoginFields } from './support/login-routes';
 import { sendRaw } from './support/raw-http';
 import { Profile, actorOn, routesOf } from './support/routes';
 
 /** Routes whose success leaves the same request good for another. */
-const REPEATABLE = ['me', 'resend-activation', 'request-reset', 'change-email', 'two-factor/setup'];
+const REPEATABLE = [
+  ...['me', 'resend-activation', 'request-reset', 'change-email', 'two-factor/setup'],
+  ...['email-login/request', 'passkeys/options', 'passkeys/login/options'],
+];
 
-const toJson = (value) => {
-  if (value instanceof RawJson) return value.text;
-  if (value?.constructor !== Object) return JSON.stringify(value);
-  return `{${Object.entries(value).map(([name, inner]) => `${JSON.stringify(name)}:${toJson(inner)}`)}}`;
-};
+/** The fields whose own fields are spoilt too. */
+const NESTED = ['profile', 'response', 'waiting'];
 
-/** A lone surrogate goes out as the three bytes that would stand for it, which are not valid UTF-8. */
-const escape = (text) =>
-  text.replace(/\p{Cs}|\P{Cs}+/gu, (part) => (part.isWellFormed() ? encodeURIComponent(part) : '%ED%A0%80'));
-
-function toForm(name, value) {
-  if (Array.isArray(value)) return value.map((item) => toForm(name, item)).join('&');
-  if (value instanceof RawJson) return `${name}${'[a]'.repeat(20)}=1`;
-  if (value?.constructor === Object) return `${name}[toString]=1`;
-  return `${name}=${escape(typeof value === 'string' ? value : JSON.stringify(value)).replaceAll('%20', '+')}`;
-}
-
-function requestFor({ method, path, isPage }, fields, cookie) {
-  const form = () => Object.entries(fields).map(([name, value]) => toForm(name, value));
-  const filled = path.replace(/:(\w+)/, (_, name) => toForm('', fields[name]).slice(1));
-  if (method === 'GET' || method === 'DELETE') {
-    return { method, path: `${filled}?${form().join('&')}`, headers: { cookie } };
-  }
-  const [type, body] = isPage ? ['x-www-form-urlencoded', form().join('&')] : ['json', toJson(fields)];
-  return { method, path, headers: { cookie, 'content-type': `application/${type}` }, body };
-}
-
-/** The fields of a body, and those of the profile in it, each as a function that puts a value there. */
+/** The fields of a request and those within them, each with a function that puts a value there. */
 const placesIn = (fields) =>
   Object.entries(fields).flatMap(([name, value]) => [
     [name, (good, bad) => ({ ...good, [name]: bad })],
-    ...Object.keys(name === 'profile' ? value : {}).map((inner) => [
-      `profile.${inner}`,
-      (good, bad) => ({ ...good, profile: { ...good.profile, [inner]: bad } }),
+    ...placesIn(NESTED.includes(name) ? value : {}).map(([inner, put]) => [
+      `${name}.${inner}`,
+      (good, bad) => ({ ...good, [name]: put(good[name], bad) }),
     ]),
   ]);
 
@@ -68,13 +50,14 @@ function faultIn({ status, head, text }) {
 async function attack(site, route, seed) {
   const faults = [];
   let actor, fields;
+  let wrongCodes = 0;
   async function prepare() {
     actor = await actorOn(site);
-    fields = await actor.fieldsFor(route);
+    fields = await withLoginFields(site, actor, route);
   }
   async function send(label, spoilFields, spoilRequest = () => ({})) {
     const request = requestFor(route, spoilFields(fields), actor.cookie);
-    const more = spoilRequest(actor.cookie);
+    const more = spoilRequest(request.headers.cookie);
     const reply = await sendRaw(site.url, { ...request, ...more, headers: { ...request.headers, ...more.headers } });
     const fault = faultIn(reply);
     if (fault)
@@ -84,6 +67,9 @@ async function attack(site, route, seed) {
       const shown = await sendRaw(site.url, { method: 'GET', path: '/account', headers: { cookie: actor.cookie } });
       if (faultIn(shown)) faults.push(`The account page after ${route.path}, ${label.slice(0, 80)}: ${faultIn(shown)}`);
       if (!REPEATABLE.includes(route.name)) await prepare();
+    } else if ('code' in fields && reply.status === 401 && ++wrongCodes % 4 === 0) {
+      // Codes have few tries, and once those are gone nothing gets further.
+      await prepare();
     }
     return reply;
   }
@@ -94,7 +80,9 @@ async function attack(site, route, seed) {
   expect(clean.status, `${route.method} ${route.path} ${clean.text}`).toBeLessThan(400);
 
   const places = placesIn(fields);
-  const cases = places.flatMap((place) => HOSTILE_VALUES.map((value) => [place, value]));
+  const cases = places.flatMap((place) =>
+    [...HOSTILE_VALUES, ...(NEAR_MISSES[place[0]] ?? [])].map((value) => [place, value]),
+  );
   if (places.length > 0)
     cases.push(...fc.sample(fc.tuple(fc.constantFrom(...places), randomValue), { seed, numRuns: 10 }));
   for (const [[name, put], value] of cases) await send(`${name} = ${toJson(value)}`, (good) => put(good, value));
@@ -104,6 +92,9 @@ async function attack(site, route, seed) {
   for (const [index, whole] of (route.method === 'GET' ? [] : HOSTILE_BODIES).entries()) {
     await send(`body ${index}`, same, () => whole);
   }
+  // Had a refusal used the request up, all that came after would have been turned away at the door.
+  const last = await send('unspoilt', same);
+  expect(last.status, `${route.method} ${route.path} at the end ${last.text}`).toBeLessThan(400);
   return faults;
 }
 
@@ -111,6 +102,7 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
   it.each(['REST route', 'page'])('never gets a 5xx, a hang or its own markup from any %s', async (kind) => {
     const site = await startApp(
       {
+        ...LOGIN_FEATURES,
         profile: Profile,
         session: { bearer: true },
         mail: { notifyNewDevice: true },
@@ -125,7 +117,11 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
     expect(ROUTES.names.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? ['status'] : []);
 
     const faults = [];
-    for (const [seed, route] of routes.entries()) faults.push(...(await attack(site, route, seed)));
+    async function attackEach(some) {
+      for (const [seed, route] of some.entries()) faults.push(...(await attack(site, route, seed)));
+    }
+    // Much of the time goes in waiting out timeboxes, which two can do at once.
+    await Promise.all([routes.filter(isLoginRoute), routes.filter((route) => !isLoginRoute(route))].map(attackEach));
     expect(faults).toEqual([]);
     expect({}.polluted).toBeUndefined();
     for (const { to, subject, html } of await site.mails()) {
@@ -133,5 +129,15 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
       expect(html).not.toContain(MARKUP);
     }
     expect(site.logs).toEqual([expect.stringContaining('A request from an unnamed origin was refused as cross-site')]);
+  });
+});
+
+describe('a referrer that is no URL', () => {
+  // Once it is optimised, Node 20's URL.canParse reads Latin-1 as UTF-8, and passes what `new URL` then throws for.
+  it('is still refused by a process that has long been running', () => {
+    const policy = new OriginPolicy({ site: { url: new URL(SITE.url), trustedOrigins: [] } });
+    const request = { method: 'POST', headers: { referer: Buffer.from('http://\u{1f98a}').toString('latin1') } };
+    const answers = Array.from({ length: 100_000 }, () => policy.isCrossSiteChange({ request }));
+    expect(new Set(answers)).toEqual(new Set([true]));
   });
 });

@@ -34,6 +34,21 @@ export const HOSTILE_VALUES = [
   new RawJson('{"__proto__":{"polluted":1},"constructor":{"prototype":{"polluted":1}}}'),
 ];
 
+const IDS = ['0', '-1', '1e3', '1.5', String(2 ** 31), String(2n ** 63n), '\u0661'];
+
+/** By field: values that pass its first checks, and then grow, shrink or overflow. */
+export const NEAR_MISSES = {
+  username: [
+    ...['\u00df', '\u0390', '\u1f82', '\u0130', '\ufb03', '\u{20000}', '\ud7a3'].map((letter) => letter.repeat(64)),
+    ...['\u200b'.repeat(9), `a${'\u0301'.repeat(63)}`, `${'a\u0301\u0302'.repeat(21)}!`, '__proto__', 'constructor'],
+  ],
+  name: ['\u{1f98a}'.repeat(64), '\u0344'.repeat(64), '\u202e\0\r\n', `"><${MARKUP}`],
+  code: ['00000000', '\uff11'.repeat(8), `12345678${MARKUP}`, `12345678\n`],
+  challenge: ['0'.repeat(48)],
+  id: IDS,
+  passkey: IDS,
+};
+
 /** Whole bodies, each with the headers that go with it. */
 export const HOSTILE_BODIES = [
   ['{"password": "unfinished', 'application/json'],
@@ -67,10 +82,10 @@ const HEADER_TEXTS = [
 export const HOSTILE_HEADERS = [
   ...HEADER_TEXTS.map((text) => (cookie) => ({
     ...Object.fromEntries(HEADERS.map((name) => [name, text])),
-    cookie: `${cookie}; gatehouse_device=${text}; gatehouse_notice=${text}; =; ${text}`,
+    cookie: `gatehouse_login=${text}; ${cookie}; gatehouse_device=${text}; gatehouse_notice=${text}; =; ${text}`,
   })),
   ...[...HEADER_TEXTS.slice(0, 2), '%00%ud800', 'j:{"a":1}'].flatMap((text) => [
-    () => ({ cookie: `gatehouse_session=${text}`, referer: `http://${text}` }),
+    () => ({ cookie: `gatehouse_session=${text}; gatehouse_login=${text}`, referer: `http://${text}` }),
     () => ({ authorization: `Bearer ${text}`, host: text }),
   ]),
   () => ({ origin: MARKUP, 'sec-fetch-site': MARKUP }),

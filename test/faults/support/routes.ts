@@ -30,7 +30,7 @@ export class Profile {
 }
 
 let users = 0;
-const freshEmail = () => `user${++users}@example.org`;
+export const freshEmail = () => `user${++users}@example.org`;
 
 /** A logged-in user, with the means to get whatever a route needs. */
 export async function actorOn(site) {
@@ -82,6 +82,8 @@ export async function actorOn(site) {
   };
 
   return {
+    id,
+    email,
     cookie: `gatehouse_session=${token}`,
     /** Fields that make the route succeed. They stand in its path, its query or its body. */
     async fieldsFor({ method, name, isPage, path }) {
