@@ -1,40 +1,21 @@
-import { execFileSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
 import { Secret, TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { EMAIL, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
+import { Authenticator } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 import { SERVERS, eventually, startInstance } from './support/instance';
+import { dump, leaks } from './support/leaks';
+import { LOGIN_FEATURES } from './support/login-routes';
 import { outboxDrained, smtpError, startSmtp } from './support/smtp';
 
 const THIRD_PASSWORD = 'quince harbour velvet 2';
 const WRONG_PASSWORD = 'nettle compass thimble 7';
+const NAME_LIKE_PASSWORD = 'nettle-compass-thimble-7';
+const WRONG_CODE = '73920586';
 const PEPPER = 'a pepper for tests, of 32 characters or more';
 const SMTP_LOGIN = { user: 'shop', password: 'walnut-ferry-ribbon' };
 const NEW_EMAIL = 'lovelace@example.org';
-
-/** What a thief would take: the engine's own dump, or SQLite's file with its free pages. */
-function dump({ url, options }) {
-  if (options.type === 'better-sqlite3') return readFileSync(options.database, 'latin1');
-  if (options.type === 'postgres') return execFileSync('pg_dump', [url], { encoding: 'utf8' });
-  const { hostname, port, username, password, pathname } = new URL(url);
-  const login = ['--protocol=tcp', '-h', hostname, '-P', port || '3306', '-u', username];
-  const env = { ...process.env, MYSQL_PWD: decodeURIComponent(password) };
-  return execFileSync('mysqldump', [...login, pathname.slice(1)], { encoding: 'utf8', env });
-}
-
-/** The secrets that can be read in `text`, plainly or after decoding. */
-function leaks(text, secrets) {
-  const haystack = text.toLowerCase();
-  return [...secrets].filter((secret) => {
-    const bytes = [Buffer.from(secret), ...(/^([\da-f]{2})+$/.test(secret) ? [Buffer.from(secret, 'hex')] : [])];
-    const encoded = bytes.flatMap((each) =>
-      ['latin1', 'hex', 'base64', 'base64url'].map((encoding) => each.toString(encoding).replace(/.=+$/, '')),
-    );
-    const forms = [...encoded, encodeURIComponent(secret), secret.replaceAll(' ', '+'), secret.replaceAll('-', '')];
-    return forms.some((form) => haystack.includes(form.toLowerCase()));
-  });
-}
 
 /** Takes one account through every flow and its failures, and calls `look` while each secret is live. */
 async function useEverything(app, smtp, database, keep, look) {
@@ -94,6 +75,91 @@ async function useEverything(app, smtp, database, keep, look) {
   await outboxDrained(database);
 }
 
+const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
+const sha256 = (text) => createHash('sha256').update(text).digest('hex');
+
+/** As `useEverything`, for mailed codes, passkeys and names. Answers the refusals that the client was sent. */
+async function useOtherLogins(app, smtp, database, keep, look) {
+  const client = app.browser();
+  const refusals = [];
+  async function post(path, body, status = 200, headers?) {
+    const reply = await client.post(path, body, headers);
+    expect(reply.status, `${path}: ${reply.text}`).toBe(status);
+    const { token, deviceToken, challenge, options } = reply.body ?? {};
+    const waiting = Buffer.from(client.cookies.get('gatehouse_login') ?? '', 'base64url').toString();
+    keep(token, deviceToken, challenge, options?.challenge, waiting.split('\n')[0], ...client.cookies.values());
+    if (status >= 400) refusals.push(reply.text);
+    return reply.body;
+  }
+  /** The mail first fails with an error that quotes all of it, so that it waits in the outbox and that is logged. */
+  async function mailedCode(to, failing, ask) {
+    const quoted = () => app.output().split('Not now').length;
+    const before = quoted();
+    if (failing === 'template') await app.breakTemplate(true);
+    else smtp.faults.data = ({ text }) => smtpError(451, `Not now: ${text.replace(/\s+/g, ' ')}`);
+    const { challenge } = (await ask()) ?? {};
+    await eventually(() => expect(quoted()).toBeGreaterThan(before));
+    look();
+    delete smtp.faults.data;
+    await app.breakTemplate(false);
+    await outboxDrained(database);
+    const { code } = smtp.to(to).at(-1);
+    // Eight digits are soon found from a hash that has no key.
+    keep(code, ...[code, `${challenge} ${code}`, `${challenge}${code}`].map(sha256));
+    return { challenge, code };
+  }
+  /** Drivers put a query's values in their errors. */
+  async function without(table, column, action) {
+    await database.query(`ALTER TABLE auth_${table} RENAME COLUMN ${column} TO moved`);
+    await action();
+    await database.query(`ALTER TABLE auth_${table} RENAME COLUMN moved TO ${column}`);
+  }
+  const ask = (email) => () => post('email-login/request', { email });
+
+  const first = await mailedCode(EMAIL, 'server', ask(EMAIL));
+  await post('email-login', { ...first, code: WRONG_CODE }, 401);
+  await post('email-login', { challenge: first.code, code: first.challenge }, 401);
+  await post('email-login', `${JSON.stringify(first)} oops`, 400);
+  await post('email-login', { ...first, username: 'admin' }, 400);
+  await without('login_codes', 'tries', () => post('email-login', first, 503));
+  await without('login_codes', 'sealed_email', async () => {
+    await post('email-login/request', { email: EMAIL, challenge: first.challenge }, 503);
+    await expect(app.call('EmailLoginService', 'login', first)).rejects.toThrow('system_error');
+  });
+  look();
+  await post('email-login', { ...first, username: 'ada' });
+  await expect(app.call('EmailLoginService', 'login', first)).rejects.toThrow('email_code_incorrect');
+  await post('email-login', { ...(await mailedCode(EMAIL, 'template', ask(EMAIL))), bearer: true });
+
+  await app.createUser(NEW_EMAIL);
+  const byPage = () => post('/account/email-login/request', `email=${NEW_EMAIL}`, 303, FORM);
+  const { code } = await mailedCode(NEW_EMAIL, 'server', byPage);
+  for (const browser of [app.browser(), client]) {
+    expect((await browser.get(`/account/email-login?code=${code}`)).status).toBe(200);
+  }
+  await post('/account/email-login', `code=${WRONG_CODE}`, 401, FORM);
+  await post('/account/email-login', `code=${code}`, 303, FORM);
+
+  const device = new Authenticator();
+  const [adding, logging] = [(await post('passkeys/options')).options, (await post('passkeys/login/options')).options];
+  await post('passkeys', { response: device.create(adding, { origin: 'https://other.example' }) }, 400);
+  await post('passkeys', { response: device.create(adding) }, 201);
+  await post('passkeys/login', { response: device.get(logging, { challenge: adding.challenge }) }, 401);
+  await post('passkeys/login', { response: device.get(logging, { type: 'webauthn.create' }) }, 401);
+  const response = device.get(logging);
+  keep(response.response.signature, response.response.clientDataJSON);
+  await without('cooldowns', 'name_hash', () => post('passkeys/login', { response }, 503));
+  await post('passkeys/login', { response, remember: true });
+  await expect(app.call('PasskeyService', 'login', { response })).rejects.toThrow('passkey_incorrect');
+
+  // A password in the wrong field has the shape of a name.
+  await post('login', { username: NAME_LIKE_PASSWORD, password: 'ada' }, 401);
+  await post('login', { username: 'ada', password: WRONG_PASSWORD }, 401);
+  await outboxDrained(database);
+  look();
+  return refusals.join('\n');
+}
+
 describe.each([...SERVERS, { engine: 'sqlite', platform: 'express' }])(
   'a full run on $engine',
   ({ engine, platform }) => {
@@ -122,6 +188,32 @@ describe.each([...SERVERS, { engine: 'sqlite', platform: 'express' }])(
       const hashes = new Set(dumps.match(/\$2b\$04\$[./\w]{53}|\b[\da-f]{64}\b/g));
       expect([...hashes].filter((hash) => hash.startsWith('$')).length).toBeGreaterThanOrEqual(3);
       expect(leaks(log, hashes)).toEqual([]);
+    });
+
+    it('leaves no login code or challenge in a dump, the logs, an event or an error', async () => {
+      const [database, smtp] = [await createDatabase(engine), await startSmtp()];
+      const app = await startInstance(
+        { ...LOGIN_FEATURES, session: { bearer: true }, mail: { debug: true } },
+        { typeorm: { ...database.options, logging: true }, smtp, platform },
+      );
+      const secrets = new Set([WRONG_PASSWORD, NAME_LIKE_PASSWORD, WRONG_CODE, SITE.key]);
+      let dumps = '';
+      const keep = (...found) => found.forEach((secret) => secret && secrets.add(secret));
+      const refusals = await useOtherLogins(app, smtp, database, keep, () => (dumps += dump(database)));
+      const { events, errors } = await app.witnessed();
+      expect(await app.close()).toBe(0);
+      const log = app.output();
+
+      // The scan sees the audit trail, the quoted mail, the events and the errors, and would see a code among them.
+      expect(secrets.size).toBeGreaterThanOrEqual(27);
+      expect(leaks(`${log}${smtp.mails[0].text}`, secrets)).toContain(smtp.mails[0].code);
+      for (const text of [dumps, events]) expect(text).toMatch(/email-login\.requested[^]*passkey\.added/);
+      expect(log.match(/\(email-login\) failed.*Not now.*email-login\?code=/g).length).toBeGreaterThanOrEqual(3);
+      expect(errors).toMatch(/system_error[^]*email_code_incorrect[^]*passkey_incorrect/);
+
+      for (const [place, text] of Object.entries({ dumps, log, events, errors, refusals })) {
+        expect.soft(leaks(text, secrets), place).toEqual([]);
+      }
     });
   },
 );

@@ -1,5 +1,6 @@
 // A host app in a process of its own, on the built package. The tests start it through instance.ts.
 import 'reflect-metadata';
+import { inspect } from 'node:util';
 import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { TypeOrmModule } from '@nestjs/typeorm';
@@ -33,6 +34,14 @@ if (redis) {
   options.throttle.storage = redisThrottle(redisClient);
 }
 
+let isTemplateBroken = false;
+options.mail.templates = {
+  'email-login'(context, standard) {
+    if (isTemplateBroken) throw new Error(`Not now: ${JSON.stringify([context, standard])}`);
+    return standard;
+  },
+};
+
 const logger = new TrapLogger(typeorm.logging);
 class AppModule {}
 Module({
@@ -57,7 +66,13 @@ async function adapter() {
 const app = await NestFactory.create(AppModule, await adapter(), { forceCloseConnections: true });
 await app.listen(0, '127.0.0.1');
 
+const [events, errors] = [[], []];
+app.get(gatehouse.AuthEvents).onAny((event) => void events.push(event));
+const inFull = (value) => inspect(value, { depth: null, maxArrayLength: null, maxStringLength: null });
+
 const commands = {
+  breakTemplate: (isBroken) => void (isTemplateBroken = isBroken),
+  witnessed: () => ({ events: inFull(events), errors: inFull(errors) }),
   call: (service, method, ...args) => app.get(gatehouse[service])[method](...args),
   dieBefore: (pattern, skip) => void (logger.trap = { pattern: new RegExp(pattern), skip }),
   close: () => app.close().then(() => redisClient?.disconnect()),
@@ -66,7 +81,7 @@ const commands = {
 process.on('message', async ({ id, command, args }) => {
   const reply = await Promise.resolve(commands[command](...args)).then(
     (result) => ({ result }),
-    (error) => ({ error: error.code ?? error.message }),
+    (error) => (errors.push(error), { error: error.code ?? error.message }),
   );
   process.send({ id, ...reply });
   // From here on, only something that the app left running can keep the process alive.

@@ -63,6 +63,10 @@ export async function startInstance(options, { smtp, ...host }) {
     /** Calls a method of an exported service, as an operator's code would. */
     call: (service, method, ...args) => ask('call', service, method, ...args),
     dieBefore: (statement, skip = 0) => ask('dieBefore', statement.source, skip),
+    /** While it is broken, the login mail's template throws an error that quotes the mail. */
+    breakTemplate: (isBroken) => ask('breakTemplate', isBroken),
+    /** Every event so far, and every error of a `call`, as a host that logged them in full would write them. */
+    witnessed: () => ask('witnessed'),
     /** Answers the exit code, once the process has ended by itself. */
     close: () => ask('close').then(() => ended),
     post: (path, body?) => browser().post(path, body),

@@ -33,7 +33,8 @@ export async function startSmtp(login?) {
       if (!parsed) return;
       const { subject, text = '' } = parsed;
       const [, page, key] = /\/([\w-]+)\?key=(\w+)/.exec(text) ?? [];
-      const mail = { to: envelope.rcptTo[0].address, subject, text, page, key };
+      const code = /^\d{8}$/m.exec(text)?.[0];
+      const mail = { to: envelope.rcptTo[0].address, subject, text, page, key, code };
       await step('data', mail, (error) => {
         if (!error) mails.push(mail);
         done(error);
