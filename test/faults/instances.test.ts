@@ -3,8 +3,10 @@ import { Redis } from 'ioredis';
 import { TOTP } from 'otpauth';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { EMAIL, NEW_PASSWORD, PASSWORD, tally, times } from '../support/app';
+import { Authenticator, addPasskey, assertion } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 import { SERVERS, eventually, freshIp, startInstance } from './support/instance';
+import { LOGIN_FEATURES } from './support/login-routes';
 import { startProxy } from './support/proxy';
 import { outboxDrained, startSmtp } from './support/smtp';
 
@@ -112,6 +114,37 @@ describe.each(SERVERS)('two processes on one $engine database', ({ engine }) => 
       );
       expect(tally(answers)).toEqual({ '200 logged_in': 1, '401 two_factor_incorrect': 3 });
     }
+  });
+
+  it('give a mailed code, a passkey challenge and a name to one of those who race for it', async () => {
+    const options = { ...LOGIN_FEATURES, session: { concurrent: true } };
+    const { database, smtp, spread, pair } = await startPair(engine, options);
+    const emails = Array.from({ length: 8 }, (_, index) => `user${index}@example.org`);
+    const clients = await spread(8, (at, index) => at.createUser(emails[index]).then(({ email }) => at.login(email)));
+
+    // The second has no account, so its code makes one.
+    for (const email of [emails[0], EMAIL]) {
+      const { challenge } = (await pair[0].post('email-login/request', { email })).body;
+      await outboxDrained(database);
+      const logins = await spread(4, (at) => at.post('email-login', { challenge, code: smtp.to(email)[0].code }));
+      expect(tally(logins), email).toEqual({ '200 logged_in': 1, '401 email_code_incorrect': 3 });
+    }
+
+    // Its counter stays at 0, so only the challenge stands in the way.
+    const device = new Authenticator();
+    await addPasskey(clients[0], device);
+    const response = await assertion(pair[1].browser(), device);
+    const logins = await spread(8, (at) => at.post('passkeys/login', { response }));
+    expect(tally(logins)).toEqual({ '200 logged_in': 1, '401 passkey_incorrect': 7 });
+
+    const chosen = await times(8, (index) =>
+      clients[index].send('PATCH', 'me', { username: index < 4 ? 'Straße' : 'STRASSE' }),
+    );
+    expect(tally(chosen)).toEqual({ '200 profile_updated': 1, '409 username_taken': 7 });
+    const registered = await spread(8, (at, index) =>
+      at.post('register', { email: `new${index}@example.org`, password: PASSWORD, username: 'lovelace' }),
+    );
+    expect(tally(registered)).toEqual({ '201 register_success': 1, '409 username_taken': 7 });
   });
 });
 
