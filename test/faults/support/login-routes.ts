@@ -24,7 +24,7 @@ async function emailLoginFields(site, actor, { name, method, isPage }) {
     if (!isPage) return { email: waiting.email, challenge };
     return method === 'GET' ? { next: '/orders', confirm: '1' } : { email: waiting.email, next: '/orders', waiting };
   }
-  if (method === 'GET') return { ...inLink, details: 'sent', waiting };
+  if (method === 'GET') return { ...inLink, waiting };
   const username = freshName();
   return isPage
     ? { code, username, details: 'sent', 'profile.name': 'Ada', waiting }

@@ -22,7 +22,7 @@ export const ACTIONS = {
   answer({ model, post, browser, pick, right }) {
     const key = pick('challenge');
     travel(30_000);
-    const code = (right && key?.user.totp?.generate()) || 'wrong';
+    const code = (right && key?.user?.totp?.generate()) || 'wrong';
     return [
       post('two-factor/login', { challenge: key?.text ?? 'none', code }),
       model.answerChallenge(browser, key, right),
