@@ -87,7 +87,7 @@ async function useOtherLogins(app, smtp, database, keep, look) {
     expect(reply.status, `${path}: ${reply.text}`).toBe(status);
     const { token, deviceToken, challenge, options } = reply.body ?? {};
     const waiting = Buffer.from(client.cookies.get('gatehouse_login') ?? '', 'base64url').toString();
-    keep(token, deviceToken, challenge, options?.challenge, waiting.split('\n')[0], ...client.cookies.values());
+    keep(token, deviceToken, challenge, options?.challenge, /\w{48}/.exec(waiting)?.[0], ...client.cookies.values());
     if (status >= 400) refusals.push(reply.text);
     return reply.body;
   }

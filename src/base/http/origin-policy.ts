@@ -1,5 +1,6 @@
 import { Inject, Injectable, Logger } from '@nestjs/common';
 import { AUTH_CONFIG, type AuthConfig } from '../options/auth.config';
+import { parseUrl } from '../options/parse-url';
 import { type Exchange, type HttpRequest, headerOf } from './exchange';
 
 const SAFE_METHODS = new Set(['GET', 'HEAD', 'OPTIONS']);
@@ -27,7 +28,7 @@ export class OriginPolicy {
   isCrossSiteChange({ request, longLived }: Exchange): boolean {
     if (!longLived && SAFE_METHODS.has(request.method ?? '')) return false;
     const source = headerOf(request, 'origin') ?? headerOf(request, 'referer');
-    const url = source !== undefined && URL.canParse(source) ? new URL(source) : undefined;
+    const url = source === undefined ? undefined : parseUrl(source);
     const origin = url && `${url.protocol}//${url.host}`;
     if ((origin && this.trusted.has(origin)) || !isFromElsewhere(request, source, url)) return false;
     // Once, since anybody can cause it.

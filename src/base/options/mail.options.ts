@@ -1,5 +1,6 @@
 import type { FeatureNames } from '../vocabulary';
 import type { OrText } from './environment-text';
+import { parseUrl } from './parse-url';
 import {
   type Place,
   type Rule,
@@ -88,8 +89,9 @@ const transportForm = rule(
 
 /** A bare `/`, `?` or `#` in the password ends the host early: the user name is taken for it, and the @ comes later. */
 function isMisread(url: string): boolean {
-  if (!URL.canParse(url)) return true;
-  const { pathname, hash, searchParams } = new URL(url);
+  const parsed = parseUrl(url);
+  if (!parsed) return true;
+  const { pathname, hash, searchParams } = parsed;
   return /\/\/[^/?#]*:\?.*@/.test(url) || [pathname, hash, ...searchParams.keys()].join().includes('@');
 }
 

@@ -1,5 +1,6 @@
 import type { Html } from '../html/html';
 import type { FeatureNames } from '../vocabulary';
+import { parseUrl } from './parse-url';
 import { callback, each, group, list, optional, textRule } from './rules';
 
 export type PageName = 'account' | 'login' | 'logout' | 'message' | FeatureNames<'page'>;
@@ -70,7 +71,7 @@ const SOURCE = /^(?:(?![;,])[!-~])+$/;
 
 const address = optional(
   textRule('an http or https URL, or a path that starts with /', (value) => {
-    const isUrl = /^https?:\/\//i.test(value) && URL.canParse(value) && SOURCE.test(new URL(value).origin);
+    const isUrl = /^https?:\/\//i.test(value) && SOURCE.test(parseUrl(value)?.origin ?? '');
     return isUrl || /^\/(?![/\\])/.test(value) ? value : undefined;
   }),
 );

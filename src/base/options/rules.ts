@@ -1,6 +1,7 @@
 import { closest } from 'fastest-levenshtein';
 import { Duration, whyNoDuration } from './duration';
 import { isBlank, meaningsOf } from './environment-text';
+import { parseUrl } from './parse-url';
 
 /** Where a value stands in the options, and the list that collects what is wrong with them. */
 export interface Place {
@@ -184,7 +185,7 @@ export const secret = neverBlank(
 );
 
 export const webUrl = textRule('an http or https URL', (value) =>
-  URL.canParse(value) && /^https?:\/\//i.test(value) ? new URL(value) : undefined,
+  /^https?:\/\//i.test(value) ? parseUrl(value) : undefined,
 );
 
 function durationFrom(least: number, name: string): Rule<Duration> {

@@ -1,4 +1,5 @@
 import { canonicalTag } from '../package/language-tag';
+import { parseUrl } from './parse-url';
 import { group, list, optional, refine, secret, textRule, webUrl, withDefault } from './rules';
 import { isSampleKey } from './sample-key';
 
@@ -39,15 +40,14 @@ function knownTimeZone(name: string): string | undefined {
 
 export const pageRule = optional(
   textRule('a URL or a path that starts with /', (value) =>
-    value.startsWith('/') || URL.canParse(value) ? value : undefined,
+    value.startsWith('/') || parseUrl(value) ? value : undefined,
   ),
 );
 
 // Not `URL.origin`, which is 'null' for the schemes of mobile web views such as capacitor://localhost.
 const origin = textRule('an origin such as https://app.example, with no path or wildcard', (value) => {
-  if (!/^[a-z][a-z\d+.-]*:\/\/[^/*?#]+\/?$/i.test(value) || !URL.canParse(value)) return undefined;
-  const { protocol, host } = new URL(value);
-  return `${protocol}//${host}`;
+  const url = /^[a-z][a-z\d+.-]*:\/\/[^/*?#]+\/?$/i.test(value) ? parseUrl(value) : undefined;
+  return url && `${url.protocol}//${url.host}`;
 });
 
 export const siteRule = group({

@@ -57,9 +57,14 @@ export class PasskeyPages {
     return this.pages.finish(visit, 'account', 'passkey_added');
   }
 
-  @ShowsAt(ACCOUNT_PAGE, 'passkeys', ['passkeys/rename', 'passkeys/remove'])
-  listPage(@CurrentVisit() visit: Visit): void {
+  @ShowsAt(ACCOUNT_PAGE, 'passkeys', 'passkeys/rename')
+  renamePage(@CurrentVisit() visit: Visit): void {
     this.pages.redirect(visit, visit.path('account'));
+  }
+
+  @ShowsAt(ACCOUNT_PAGE, 'passkeys', 'passkeys/remove')
+  removePage(@CurrentVisit() visit: Visit): void {
+    this.renamePage(visit);
   }
 
   @Takes(ACCOUNT_PAGE, 'passkeys', 'passkeys/rename')

@@ -1,5 +1,6 @@
 import { domainToASCII } from 'node:url';
 import type { OrText } from '../../base/options/environment-text';
+import { parseUrl } from '../../base/options/parse-url';
 import { type Checked, group, list, offByDefault, optional, textRule } from '../../base/options/rules';
 import type { OfUser } from '../../core/events/auth-event';
 
@@ -17,7 +18,7 @@ const domain = textRule('a domain name such as shop.example, with no scheme, por
 const origin = textRule("an origin such as https://app.example, or an app's android:apk-key-hash:…", (value) => {
   if (!/^https?:/i.test(value))
     return /^[a-z][a-z\d+.-]*:[!-~]+$/i.test(value) && !/^[^:]+:\d+$/.test(value) ? value : undefined;
-  return /^https?:\/\/[^/*?#@]+\/?$/i.test(value) && URL.canParse(value) ? new URL(value).origin : undefined;
+  return /^https?:\/\/[^/*?#@]+\/?$/i.test(value) ? parseUrl(value)?.origin : undefined;
 });
 
 export const OPTIONS = { passkeys: offByDefault(group({ rpId: optional(domain), origins: list(origin) })) };

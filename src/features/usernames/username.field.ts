@@ -55,7 +55,8 @@ export class UsernameField implements ChosenField {
     }
     const earlier = await this.names.holdOn(tx, name);
     const hold = this.newHold(email, null);
-    await this.take(tx, name, email, earlier?.holder === hold.holder ? { ...hold, userId: earlier.userId } : hold);
+    if (earlier?.holder === hold.holder) await this.take(tx, earlier.name, email, { ...earlier, until: hold.until });
+    else await this.take(tx, name, email, hold);
   }
 
   async dropUnless(tx: Transaction, user: User, rivals: string | null | undefined): Promise<void> {

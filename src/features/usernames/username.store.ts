@@ -14,6 +14,7 @@ export interface Hold {
 }
 
 interface HoldRow {
+  name: string;
   user_id: number | null;
   held_for: string | null;
   held_until: string | number;
@@ -37,15 +38,15 @@ export class UsernameStore {
     return row?.user_id ?? undefined;
   }
 
-  /** `undefined` if the name is free, or owned. */
-  async holdOn(tx: Transaction, name: string): Promise<Hold | undefined> {
+  /** With the name as its holder spelt it. `undefined` if the name is free, or owned. */
+  async holdOn(tx: Transaction, name: string): Promise<(Hold & { name: string }) | undefined> {
     const [row] = await tx.rows<HoldRow>(
-      `SELECT n.user_id, n.held_for, n.held_until, u.status FROM ${this.table} n ` +
+      `SELECT n.name, n.user_id, n.held_for, n.held_until, u.status FROM ${this.table} n ` +
         `LEFT JOIN ${this.database.tables.users.sql} u ON u.id = n.user_id WHERE n.name_key = ?`,
       [usernameKey(name)],
     );
     if (!row?.held_for || (row.status ?? 'pending') !== 'pending') return undefined;
-    return { holder: row.held_for, until: Number(row.held_until), userId: row.user_id };
+    return { name: row.name, holder: row.held_for, until: Number(row.held_until), userId: row.user_id };
   }
 
   /** False if it is not free. The primary key decides, so parallel requests cannot both win. */

@@ -83,5 +83,5 @@ export function Takes(
 }
 
 /** For the address of such a form, which a browser is left showing after a refusal. */
-export const ShowsAt = (page: PageSpec, route: RouteName, formPaths: string[] = [route]): MethodDecorator =>
-  handler({ page }, Get(formPaths), route);
+export const ShowsAt = (page: PageSpec, route: RouteName, formPath: string = route): MethodDecorator =>
+  handler({ page }, Get(formPath), route);

@@ -1,7 +1,11 @@
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { PageSources } from '../../base/options/pages.options';
+import { parseUrl } from '../../base/options/parse-url';
 
-const originOf = (address: string | undefined) => (address && URL.canParse(address) ? [new URL(address).origin] : []);
+function originOf(address = ''): string[] {
+  const url = parseUrl(address);
+  return url ? [url.origin] : [];
+}
 
 function contentSecurityPolicy({ logo, stylesheet, sources }: AuthConfig['pages'], widget: PageSources): string {
   const styles = originOf(stylesheet);

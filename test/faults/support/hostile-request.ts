@@ -17,10 +17,11 @@ function toForm(name, value) {
   return `${name}=${escape(typeof value === 'string' ? value : JSON.stringify(value)).replaceAll('%20', '+')}`;
 }
 
-/** The cookie of a login that waits for its code, from its lines or from anything in their place. */
+/** The cookie of a login that waits for its code, from its parts or from anything in their place. */
 function loginCookie(waiting) {
-  const lines = waiting?.constructor === Object && 'challenge' in waiting ? Object.values(waiting) : [waiting];
-  const text = lines.map((line) => (typeof line === 'string' ? line : toJson(line))).join('\n');
+  const parts = waiting?.constructor === Object && 'challenge' in waiting ? Object.values(waiting) : [waiting];
+  const [remember, next, ...request] = parts.map((part) => (typeof part === 'string' ? part : toJson(part)));
+  const text = [remember, next, request.join(' ')].join('\n');
   return `gatehouse_login=${Buffer.from(text).toString('base64url')}`;
 }
 

@@ -14,7 +14,7 @@ async function mailedCode(site) {
   const email = freshEmail();
   const { challenge } = await site.get(EmailLoginService).request(email);
   const { code, link } = (await site.mails('email-login')).findLast(({ to }) => to === email);
-  const waiting = { challenge, email, remember: 'on', next: '/orders' };
+  const waiting = { remember: 'on', next: '/orders', challenge, email };
   return { challenge, code, waiting, inLink: Object.fromEntries(new URL(link).searchParams) };
 }
 

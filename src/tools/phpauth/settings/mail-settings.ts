@@ -1,3 +1,4 @@
+import { parseUrl } from '../../../base/options/parse-url';
 import { flag, integer } from '../../../base/options/rules';
 import { formatPhpDate } from './php-date';
 import type { Settings } from './settings';
@@ -32,7 +33,7 @@ export function layMailSettings(underlay: Underlay): void {
 function layPages(underlay: Underlay): void {
   const { settings } = underlay;
   const siteUrl = underlay.get('site.url');
-  if (typeof siteUrl !== 'string' || !URL.canParse(siteUrl)) return;
+  if (typeof siteUrl !== 'string' || !parseUrl(siteUrl)) return;
   for (const [option, name, usualPage] of PAGES) {
     const appendCode = `${name}_append_code` as const;
     underlay.fill(option, name, () => {

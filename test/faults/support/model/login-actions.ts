@@ -117,6 +117,7 @@ export const STORIES = [
   'register register:other loginByName wait:1440 register:other activate loginByName',
   'register register:anew:second register:other register:other:second askCode useCode chooseName',
   'register wait:1440 register register:other activate loginByName',
+  'register register:second register:other activate loginByName:second',
 ];
 
 export const LOGIN_RUNS = [

@@ -26,11 +26,13 @@ export class LoginModel extends Model {
     if (isOwn && before.status !== 'pending') return '409 username_taken';
     const refusal = this.#refusalOf(name, email);
     if (refusal) return refusal;
-    if (name && before) this.names.hold(name, email);
+    const isRepeat = name && before?.status === 'pending' && before.password === password;
+    if (isRepeat) this.names.dropUnless(before, name);
+    else if (name && before) this.names.hold(name, email);
     if (before?.status === 'pending' && ![null, password].includes(before.password))
       this.names.dropUnless(before, name);
     const outcome = super.register(email, password);
-    if (name && !before) this.#giveName(this.find(email), name);
+    if (isRepeat || (name && !before)) this.#giveName(this.find(email), name);
     return outcome;
   }
 

@@ -28,7 +28,6 @@ export class Names {
   /** For registering an address that has an account. Its own name is not lost by that, however late it comes. */
   hold(name, email) {
     const entry = this.#entries.get(name.key);
-    if (entry?.until > Date.now()) return;
     const own = entry?.user?.email === email && entry;
     this.#entries.set(name.key, { ...own, heldFor: email, until: Date.now() + DAY });
   }

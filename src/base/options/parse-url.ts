@@ -1,0 +1,8 @@
+/** Not by `URL.canParse`: once optimised, Node 20's misreads Latin-1 text, and passes what `new URL` throws for. */
+export function parseUrl(text: string, base?: string): URL | undefined {
+  try {
+    return new URL(text, base);
+  } catch {
+    return undefined;
+  }
+}
