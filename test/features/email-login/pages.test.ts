@@ -119,6 +119,18 @@ it('asks a new user for the required fields, once the code is right', async () =
   expect((await site.follow('email-login', { ...fields, username: 'bobby' })).words).toMatch(/bobby.*Bob/);
 });
 
+it('asks for the captcha on both forms, at the verify stage', async () => {
+  const site = await start({ captcha: { verify: (answer) => answer === 'human' }, blocking: { verifyAfter: 0 } });
+  expect((await site.submit('email-login/request', { email: EMAIL })).status).toBe(403);
+  await site.submit('email-login/request', { email: EMAIL, captcha: 'human' });
+  const { link } = await site.lastMail();
+  expect((await site.open(link)).input('captcha')).toBeDefined();
+  expect([
+    (await site.press(link, { captcha: 'robot' })).status,
+    (await site.press(link, { captcha: 'human' })).status,
+  ]).toEqual([403, 303]);
+});
+
 it('the link leads to the host’s page, if it has one', async () => {
   const site = await start({ emailLogin: { page: 'shop://login/{code}' }, routes: { pages: false } });
   await site.post('email-login/request', { email: EMAIL });

@@ -28,6 +28,16 @@ const HOSTS = PLATFORMS.flatMap((platform) => [
 ]);
 
 describe.each(HOSTS)('on $platform with $nest', (host) => {
+  it("a captcha's answer is read, though the throttle runs before the body is parsed", async () => {
+    const captcha = { verify: (answer) => answer === 'human' };
+    const site = await startApp({ throttle: {}, captcha, blocking: { verifyAfter: 0 } }, host);
+    await site.createUser();
+    expect([await site.tryLogin(), await site.tryLogin({ captcha: 'human' })]).toEqual([
+      '403 user_verify_failed',
+      '200 logged_in',
+    ]);
+  });
+
   it('JSON and forms are read, and a typed request with no body has an empty one', async () => {
     const site = await startLoggedIn({}, host);
     for (const type of ['application/json', 'application/json; charset=utf-8', FORM['content-type'], 'image/png']) {
