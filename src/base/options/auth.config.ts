@@ -57,6 +57,10 @@ export const AUTH_CONFIG = Symbol('AuthConfig');
 export const isCookieSecure = ({ cookie, site }: AuthConfig): boolean =>
   cookie.secure ?? site.url.protocol === 'https:';
 
+/** A further cookie of ours is bound to the host whenever the session's is. */
+export const cookieNamed = (name: string, { cookie }: AuthConfig): string =>
+  /^__Host-/i.test(cookie.name) ? `__Host-${name}` : name;
+
 export function optionsError(problems: readonly string[]): Error {
   return new Error(`AuthModule's options are not valid:\n${problems.map((problem) => `  - ${problem}`).join('\n')}`);
 }

@@ -87,7 +87,7 @@ export function withDefault<T>(inner: Rule<T>, fallback: unknown): Rule<T> {
   return around(inner, (value, place) => inner(value ?? fallback, place));
 }
 
-export function orFalse<T>(inner: Rule<T>): Rule<T | false> {
+function orFalse<T>(inner: Rule<T>): Rule<T | false> {
   return around(inner, (value, place) => (value === false ? false : inner(value, place)));
 }
 

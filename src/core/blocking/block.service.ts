@@ -104,6 +104,14 @@ export class BlockService {
     }
   }
 
+  /**
+   * Throws `error` as a guess would, for a challenge that was found wrong before there was an account to count it for.
+   * @internal
+   */
+  refuseGuess(client: AuthClient, error: unknown): Promise<never> {
+    return this.guess(client, undefined, () => Promise.reject(error as Error));
+  }
+
   private async enter(client: AuthClient, account: Limit | undefined, solved: boolean): Promise<Place> {
     const { verifyAfter, banAfter } = this.config.blocking;
     const subject = this.subjectOf(client.ip);

@@ -31,10 +31,9 @@ export class ChallengedLogin {
 
   /** A wrong answer leaves the challenge usable. `bearer` is what that login asked for. */
   async finish(answer: StepAnswer, client: AuthClient): Promise<LoggedIn & { bearer: boolean }> {
-    const key = await this.keys.find(answer.challenge, answer.kind).catch((error: unknown) => {
-      // Thrown inside a guess, so that it counts against the address.
-      return this.blocks.guess(client, undefined, () => Promise.reject(error as Error));
-    });
+    const key = await this.keys
+      .find(answer.challenge, answer.kind)
+      .catch((error: unknown) => this.blocks.refuseGuess(client, error));
     // A challenge of version 0.1 names no methods, and knew only one.
     const { remember = false, bearer = false, methods = ['password'] } = key.payload;
     try {

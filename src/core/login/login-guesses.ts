@@ -35,12 +35,12 @@ export class LoginGuesses {
 
   /** With `isSpent`, the account has no guesses left, and `check` must refuse in the time and the words of a wrong one. */
   guess<T>({ name, account }: Claimant, client: AuthClient, check: (isSpent: boolean) => Promise<T>): Promise<T> {
-    const knownVersion = this.devices.versionKnownTo(client, account);
+    const standing = this.devices.standingOf(client, account);
     // A browser that has logged in to the account before has a counter that strangers cannot fill.
-    if (account && knownVersion !== undefined) {
-      const version = knownVersion === account.passwordVersion ? knownVersion : 'earlier';
-      return this.blocks.guess(client, this.limits.knownDevices(account.user.id, version), check);
-    }
-    return this.blocks.guess(client, this.limits.stranger(name, account?.user), check);
+    const isKnown = account && standing !== undefined;
+    const limit = isKnown
+      ? this.limits.knownDevices(account.user.id, standing)
+      : this.limits.stranger(name, account?.user);
+    return this.blocks.guess(client, limit, check);
   }
 }

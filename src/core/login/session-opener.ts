@@ -42,7 +42,7 @@ export class SessionOpener {
     requireActive(user);
     const { token, session } = await this.store.create(tx, user.id, login, client, !this.config.session.concurrent);
     await this.languages.learn(tx, user, client);
-    const newDevice = this.devices.versionKnownTo(client, account) === undefined;
+    const newDevice = this.devices.standingOf(client, account) === undefined;
     if (newDevice) await this.tellOfNewDevice(tx, user, session);
     const methods = [...session.methods];
     await this.events.emit(tx, 'login.succeeded', { user, sessionId: session.id, newDevice, methods }, client);

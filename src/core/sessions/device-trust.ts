@@ -3,7 +3,7 @@ import { Keyring } from '../../base/crypto/keyring';
 import { type AuthClient, RequestClient } from '../../base/http/auth-client';
 import { cookieAttributes, writeCookie } from '../../base/http/cookies';
 import type { Exchange } from '../../base/http/exchange';
-import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
+import { AUTH_CONFIG, type AuthConfig, cookieNamed } from '../../base/options/auth.config';
 import type { Account } from '../users/user.store';
 
 const MARK = /^(\d{1,9})\.([\da-f]{64})$/;
@@ -22,13 +22,18 @@ export class DeviceTrust {
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly keyring: Keyring,
   ) {
-    this.cookieName = /^__Host-/i.test(config.cookie.name) ? '__Host-gatehouse_device' : 'gatehouse_device';
+    this.cookieName = cookieNamed('gatehouse_device', config);
   }
 
-  /** The version of the password with which this client last logged in to the account, if it ever has. */
-  versionKnownTo(client: AuthClient, account: Account | undefined): number | undefined {
+  /**
+   * `undefined` for a client that has not logged in to the account before. Otherwise the version of the password if it
+   * knew the current one, and `earlier` if it knew any other.
+   */
+  standingOf(client: AuthClient, account: Account | undefined): number | 'earlier' | undefined {
     const mark = this.marksOf(client).find((mark) => this.belongsTo(account, mark));
-    return mark === undefined ? undefined : parseInt(mark);
+    if (mark === undefined) return undefined;
+    const version = parseInt(mark);
+    return version === account?.passwordVersion ? version : 'earlier';
   }
 
   /** The client's token, with a fresh mark for this account and those of the last few others. */

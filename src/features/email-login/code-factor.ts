@@ -36,8 +36,7 @@ export class CodeFactor {
     const claimant = found && (await this.guesses.claimantOf(found));
     const account = claimant?.account;
     const prove = async (): Promise<Proof> => {
-      // Thrown inside a guess, so that it counts against the address.
-      if (!found || !claimant) return this.blocks.guess(client, undefined, () => Promise.reject(wrongCode()));
+      if (!found || !claimant) return this.blocks.refuseGuess(client, wrongCode());
       await this.guesses.guess(claimant, client, async (isSpent) => {
         const isRight = await this.store.tryCode(found, isSpent ? '' : input.code);
         if (!isRight || (!account && !register)) throw wrongCode();

@@ -31,8 +31,7 @@ export class CodeTurns {
 
   /** As with guesses, browsers that have logged in have turns that neither strangers nor a former intruder can take. */
   private askersOf(account: Account | undefined, client: AuthClient): string {
-    const version = this.devices.versionKnownTo(client, account);
-    if (version === undefined) return 'strangers';
-    return version === account?.passwordVersion ? `devices:${version}` : 'devices:earlier';
+    const standing = this.devices.standingOf(client, account);
+    return standing === undefined ? 'strangers' : `devices:${standing}`;
   }
 }

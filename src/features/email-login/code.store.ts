@@ -19,7 +19,7 @@ export interface NewChallenge {
   challenge: string;
   email: string;
   expiresAt: Date;
-  /** Absent if no mail was sent. Such a challenge takes wrong codes as any other does, and has no right one. */
+  /** Absent where none is due, as for an unknown address. The challenge then counts tries as usual, and refuses all. */
   code?: string;
   /** Whether the challenge is one of a user's keys as well, and so goes whenever those are voided. */
   isKey?: boolean;

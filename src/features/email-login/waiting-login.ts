@@ -1,5 +1,5 @@
 import { readCookies, writeCookie } from '../../base/http/cookies';
-import { isCookieSecure } from '../../base/options/auth.config';
+import { cookieNamed, isCookieSecure } from '../../base/options/auth.config';
 import { returnAddress } from '../../web/pages/return-address';
 import type { Visit } from '../../web/pages/visit';
 import { tagOf } from './code-mail';
@@ -23,8 +23,7 @@ export interface WaitingLogin {
   next?: string;
 }
 
-const nameOf = ({ config }: Visit) =>
-  /^__Host-/i.test(config.cookie.name) ? '__Host-gatehouse_login' : 'gatehouse_login';
+const nameOf = ({ config }: Visit) => cookieNamed('gatehouse_login', config);
 
 function write(visit: Visit, value: string, maxAge: number): void {
   // Lax, since a click in webmail comes from another site. Alone it opens nothing: the code must be posted with it.

@@ -12,7 +12,7 @@ import type { User } from '../../core/users/user.entity';
 import type { Account } from '../../core/users/user.store';
 import { type Credential, type Passkey, PasskeyStore } from './passkey.store';
 
-export const MOST_PASSKEYS = 20;
+const MOST_PASSKEYS = 20;
 const LONGEST_NAME = 64;
 
 /** One line of text, or `undefined` if there is none. */
