@@ -20,7 +20,14 @@ import { withSettings } from './tools/phpauth/settings/with-settings';
 import { mountAt } from './web/api/mount';
 import { PlatformParsers } from './web/api/platform-parsers';
 import { describeRoutes } from './web/openapi/describe-routes';
-import { API_CONTROLLERS, PAGE_CONTROLLERS, ROUTES, featuresOn, migrationsFor } from './wiring/catalogs';
+import {
+  API_CONTROLLERS,
+  NEEDED_BY_PAGES,
+  PAGE_CONTROLLERS,
+  ROUTES,
+  featuresOn,
+  migrationsFor,
+} from './wiring/catalogs';
 import { authEntities } from './wiring/entities';
 import { checkOptions, mergeAsyncOptions, readStructure } from './wiring/options';
 import { PROVIDERS } from './wiring/providers';
@@ -68,7 +75,7 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
   nameAuthTables(tables);
   setMigrateBeforeHostMigrations(migrate);
   const api = mountAt(routes.api, API_CONTROLLERS);
-  const pages = mountAt(routes.pages, PAGE_CONTROLLERS);
+  const pages = mountAt(routes.pages, [...PAGE_CONTROLLERS, ...(routes.api ? [] : NEEDED_BY_PAGES)]);
   const controllers = [...api, ...pages];
 
   const config: FactoryProvider<AuthConfig> = {

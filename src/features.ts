@@ -2,6 +2,7 @@ import { devices } from './features/devices/devices.feature';
 import { emailChange } from './features/email-change/email-change.feature';
 import { emailLogin } from './features/email-login/email-login.feature';
 import { management } from './features/management/management.feature';
+import { oauth } from './features/oauth/oauth.feature';
 import { passkeys } from './features/passkeys/passkeys.feature';
 import { passwordLogin } from './features/password-login/password-login.feature';
 import { profile } from './features/profile/profile.feature';
@@ -17,6 +18,7 @@ export const FEATURES: readonly Feature[] = [
   usernames,
   passkeys,
   emailLogin,
+  oauth,
   twoFactor,
   profile,
   emailChange,

@@ -4,6 +4,7 @@ export * from './features/devices';
 export * from './features/email-change';
 export * from './features/email-login';
 export * from './features/management';
+export * from './features/oauth';
 export * from './features/passkeys';
 export * from './features/password-login';
 export * from './features/profile';

@@ -20,6 +20,16 @@ for (const form of document.querySelectorAll('.gh-form[novalidate]')) {
   });
 }
 
+// A provider's button is a link, so the form's "Keep me logged in" must be put into its address.
+for (const link of document.querySelectorAll('a[data-provider]')) {
+  link.addEventListener('click', () => {
+    const url = new URL(link.href);
+    if (document.querySelector('input[type=checkbox][name=remember]')?.checked) url.searchParams.set('remember', '1');
+    else url.searchParams.delete('remember');
+    link.href = url.href;
+  });
+}
+
 // The second half of a double click would find its key or code used, and that is the answer the user would see.
 const RETRY_AFTER_MS = 5000;
 const sentAt = new Map();

@@ -30,6 +30,7 @@ export const PAGE_CONTROLLERS = [
   ...FEATURES.flatMap(({ pageControllers = [] }) => pageControllers),
   ...SHARED_PAGE_CONTROLLERS,
 ];
+export const NEEDED_BY_PAGES = FEATURES.flatMap(({ neededByPages = [] }) => neededByPages);
 
 export const MAILS = new MailCatalog(FEATURES);
 export const SEALED = new SealedSamples(FEATURES);

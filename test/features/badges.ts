@@ -58,7 +58,7 @@ export const badgeLogin = {
   accountRows: BadgeRow,
   loginButtons: () => html`<a class="gh-button gh-quiet" href="/badge">Use a badge</a>`,
   wayIn: {
-    method: 'badge',
+    methods: () => ['badge'],
     route: 'badge',
     count: async (_, user) => badgesOf(user).length,
     removeAll: async (_, user) => badgesOf(user).forEach((badge) => badges.delete(badge)),

@@ -41,16 +41,16 @@ class OwnLoginController {
 
 export const OWN_LOGIN = { controllers: [OwnLoginController] };
 
+/** Gives user 1 a second factor. Each call of `code` moves to the next time step. */
+export async function enrol(site, password) {
+  const twoFactor = site.get(TwoFactorService);
+  const totp = new TOTP({ secret: (await twoFactor.setup(1, password)).secret });
+  const code = () => (travel(30_000), totp.generate());
+  return { totp, code, recoveryCodes: await twoFactor.enable(1, { code: code() }) };
+}
+
 export async function startOwnLogin(options = {}, host = {}) {
   const site = await startApp(options, { ...OWN_LOGIN, ...host });
   const sso = (client, more = {}) => client.post('/sso', { id: 1, ...more });
-
-  /** Gives user 1 a second factor. Each call of `code` moves to the next time step. */
-  async function enrol(password) {
-    const twoFactor = site.get(TwoFactorService);
-    const totp = new TOTP({ secret: (await twoFactor.setup(1, password)).secret });
-    const code = () => (travel(30_000), totp.generate());
-    return { totp, code, recoveryCodes: await twoFactor.enable(1, { code: code() }) };
-  }
-  return { ...site, sso, enrol };
+  return { ...site, sso, enrol: (password) => enrol(site, password) };
 }

@@ -26,7 +26,11 @@ export class OriginPolicy {
 
   /** A WebSocket opens with a GET, but can change state and be read by the page that opened it. */
   isCrossSiteChange({ request, longLived }: Exchange): boolean {
-    if (!longLived && SAFE_METHODS.has(request.method ?? '')) return false;
+    return (longLived === true || !SAFE_METHODS.has(request.method ?? '')) && this.isCrossSite(request);
+  }
+
+  /** Whatever its method. */
+  isCrossSite(request: HttpRequest): boolean {
     const source = headerOf(request, 'origin') ?? headerOf(request, 'referer');
     const url = source === undefined ? undefined : parseUrl(source);
     const origin = url && `${url.protocol}//${url.host}`;

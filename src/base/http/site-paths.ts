@@ -22,8 +22,13 @@ export class SitePaths {
 
   /** The path of a built-in page, with the path of `site.url`, the host's global prefix and its `RouterModule` path. */
   page(name = '', method = RequestMethod.GET): string {
-    const route = joined(this.modulePath(), this.config.routes.pages || 'account', name);
-    return this.proxyPath() + (isExcludedFromPrefix(this.app, route, method) ? '' : this.prefix()) + route;
+    return this.under(this.config.routes.pages || 'account', name, method);
+  }
+
+  /** As `page`, for a route that browsers navigate to. It has no version, and moves to the pages if the routes are off. */
+  navigation(name: string): string {
+    const { api, pages } = this.config.routes;
+    return this.under(api || pages || 'auth', name, RequestMethod.GET);
   }
 
   /** What a proxy takes off each request: the path of `site.url`, less what the app itself puts before its routes. */
@@ -45,6 +50,11 @@ export class SitePaths {
     const version = area === 'api' && this.app.getVersioning() ? '(/[^/]+)?' : '';
     const path = asPattern(joined(this.modulePath(), mount));
     return new RegExp(`^(${asPattern(this.prefix())})?${version}${path}/(${routes.join('|')})/?(\\?|$)`, 'i').test(url);
+  }
+
+  private under(mount: string, name: string, method: RequestMethod): string {
+    const route = joined(this.modulePath(), mount, name);
+    return this.proxyPath() + (isExcludedFromPrefix(this.app, route, method) ? '' : this.prefix()) + route;
   }
 
   private prefix(): string {

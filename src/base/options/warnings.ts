@@ -1,10 +1,8 @@
 import { isIP } from 'node:net';
 import type { AuthConfig } from './auth.config';
+import { isLoopback } from './parse-url';
 
 const LONGEST_COOKIE_MS = 400 * 24 * 60 * 60 * 1000;
-
-/** Browsers take a Secure cookie from these over plain http too. */
-const isLoopback = (host: string) => /^(127(\.\d+){3}|\[::1\]|(.+\.)?localhost)$/.test(host);
 
 /** An address has no parent domain, and nobody may set a cookie for a whole top-level domain. */
 const maySetFor = (host: string, domain: string) =>

@@ -50,17 +50,25 @@ export class LoginFlow {
   ) {}
 
   async logIn(factor: FirstFactor, choices: LoginChoices, client: AuthClient): Promise<LoginResult> {
-    if (choices.bearer && !this.config.session.bearer) throw fieldError('bearer', 'bearer_disabled');
+    this.checkChoices(choices);
+    return this.pass(factor, client, async (tx, account) => {
+      const login = { ...choices, methods: [factor.method] };
+      const challenge = factor.isStrong ? undefined : await this.challenges.issueIfNeeded(tx, account.user, login);
+      return challenge ?? this.opener.open(tx, account, login, client);
+    });
+  }
+
+  checkChoices({ bearer }: LoginChoices): void {
+    if (bearer && !this.config.session.bearer) throw fieldError('bearer', 'bearer_disabled');
+  }
+
+  /** Runs `work` if the factor proves an account that may log in. Alone it is for a login that a later request finishes. */
+  async pass<T>(factor: FirstFactor, client: AuthClient, work: AccountWork<T>): Promise<T> {
     try {
       const proof = await factor.prove();
       if (!proof.activates || proof.user.status !== 'pending') requireActive(proof.user);
       await this.askHost(proof.user, client);
-      return await this.database.transaction(async (tx) => {
-        const account = await this.proveAgainUnderLock(tx, factor, proof);
-        const login = { ...choices, methods: [factor.method] };
-        const challenge = factor.isStrong ? undefined : await this.challenges.issueIfNeeded(tx, account.user, login);
-        return challenge ?? this.opener.open(tx, account, login, client);
-      });
+      return await this.database.transaction(async (tx) => work(tx, await this.proveAgainUnderLock(tx, factor, proof)));
     } catch (error) {
       // A proof that names nobody may go on to register, and a refusal there is no failed login.
       if (factor.userId !== undefined || hasCode(error, factor.failure))

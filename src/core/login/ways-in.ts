@@ -11,12 +11,12 @@ import type { Account } from '../users/user.store';
 
 /** Something besides a password that lets a user in. */
 export interface WayIn {
-  /** Its name in `Session.methods`. */
-  method: string;
+  /** Its names in `Session.methods`. */
+  methods(config: AuthConfig): string[];
   /** The route that logs in by it. While that is disabled, it does not count. */
   route: RouteName;
   /** How many of them this user could log in with. */
-  count(tx: Transaction, user: User, tables: Tables): Promise<number>;
+  count(tx: Transaction, user: User, tables: Tables, config: AuthConfig): Promise<number>;
   /** Removes those that the user has made. */
   removeAll?(tx: Transaction, user: User, tables: Tables): Promise<void>;
 }
@@ -33,10 +33,11 @@ export class WaysIn {
   private readonly isPasswordUsable: boolean;
 
   constructor(
-    @Inject(AUTH_CONFIG) { routes }: AuthConfig,
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     @Inject(FEATURES_ON) features: readonly AddsWayIn[],
     private readonly database: Database,
   ) {
+    const { routes } = config;
     this.ways = features.flatMap(({ wayIn }) => wayIn ?? []);
     this.usable = this.ways.filter(({ route }) => !routes.disable.includes(route));
     this.isPasswordUsable = !routes.disable.includes('login');
@@ -45,13 +46,13 @@ export class WaysIn {
   /** `undefined` unless a feature has added one. */
   get methods(): string[] | undefined {
     if (this.ways.length === 0) return undefined;
-    return [...(this.isPasswordUsable ? ['password'] : []), ...this.usable.map(({ method }) => method)];
+    return [...(this.isPasswordUsable ? ['password'] : []), ...this.usable.flatMap((way) => way.methods(this.config))];
   }
 
   /** For after a user has removed one. It throws `last_login_method`, which undoes that. */
   async requireOneLeft(tx: Transaction, { user, passwordHash }: Account): Promise<void> {
     if (passwordHash !== null && this.isPasswordUsable) return;
-    for (const way of this.usable) if ((await way.count(tx, user, this.database.tables)) > 0) return;
+    for (const way of this.usable) if ((await way.count(tx, user, this.database.tables, this.config)) > 0) return;
     throw new AuthError('last_login_method');
   }
 

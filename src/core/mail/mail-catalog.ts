@@ -11,12 +11,12 @@ export interface MailSpec {
   suppressedWith?: 'activation' | 'reset';
   /** Its last words. Default: `mail_ignore` if it has a link, and otherwise `mail_not_you`. */
   closing?: 'mail_ignore' | false;
-  /** For mail that carries a code: its link, as a URL or a path. `pathOf` says where a built-in page is. */
+  /** For mail that carries a code: its link if it has one, as a URL or a path. `pathOf` says where a built-in page is. */
   linkWith?(
     mail: { code: string; params: Record<string, string> },
     config: AuthConfig,
     pathOf: (page: PageName) => string,
-  ): string;
+  ): string | undefined;
   carries?: {
     key: KeyKind<MailedKeyPurpose>;
     lifetime: Exclude<keyof AuthConfig['keys'], 'resendAfter'>;

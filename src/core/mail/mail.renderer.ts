@@ -78,8 +78,8 @@ export class MailRenderer {
 
   private linkOf({ kind, key, code, params }: QueuedMail): string | undefined {
     const spec = this.catalog.of(kind);
-    if (code && spec.linkWith)
-      return this.paths.url(spec.linkWith({ code, params }, this.config, (page) => this.paths.page(page)));
+    const codeLink = code && spec.linkWith?.({ code, params }, this.config, (page) => this.paths.page(page));
+    if (codeLink) return this.paths.url(codeLink);
     const { carries } = spec;
     if (!carries || key === undefined) return undefined;
     const target = this.config.site[carries.pageOption] ?? `${this.paths.page(carries.page)}?key={key}`;

@@ -44,6 +44,11 @@ export class DeviceTrust {
     return [mark, ...others].slice(0, MOST_ACCOUNTS).join('-');
   }
 
+  /** The client's token as it is, for a later request to which the browser will not bring it. */
+  carriedBy(client: AuthClient): string {
+    return this.marksOf(client).join('-');
+  }
+
   remember({ response }: Exchange, token: string): void {
     const attributes = { ...cookieAttributes(this.config), httpOnly: true, maxAge: COOKIE_SECONDS };
     if (response) writeCookie(response, this.cookieName, token, attributes);

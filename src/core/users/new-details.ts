@@ -1,10 +1,15 @@
 import { Injectable } from '@nestjs/common';
+import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { MessageService } from '../messages/message.service';
 import { ChosenFields } from './chosen-fields';
 import { EmailPolicy } from './email-policy';
 import { ProfilePolicy } from './profile-policy';
 import type { NewUser } from './user.store';
+
+/** Whether a first login was refused for something that its user could still give. */
+export const wantsDetails = (error: unknown): boolean =>
+  error instanceof AuthError && error.errors.some(({ field }) => !['code', 'email'].includes(field));
 
 /** Checks what somebody who registers says about themselves. */
 @Injectable()

@@ -6,10 +6,11 @@ import type { Duration } from '../../base/options/duration';
 import { AuthEvents } from '../../core/events/auth-events';
 import { KeyStore, newKey } from '../../core/keys/key.store';
 import type { MailSpec } from '../../core/mail/mail-catalog';
+import { newCode } from '../../core/mail/mailed-code';
 import { Outbox, guestAt } from '../../core/mail/outbox';
 import { MessageService } from '../../core/messages/message.service';
 import type { User } from '../../core/users/user.entity';
-import { type NewChallenge, newCode } from './code.store';
+import type { NewChallenge } from './code.store';
 
 /** Lets the page tell a link of this browser's from another's. It is too short to stand for the challenge. */
 export const tagOf = (challenge: string): string => hashToken(`tag ${challenge}`).slice(0, 8);

@@ -1,19 +1,15 @@
 import { Injectable } from '@nestjs/common';
-import { randomInt } from 'node:crypto';
 import { Keyring } from '../../base/crypto/keyring';
 import { couldBeToken, hashToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
 import type { Transaction } from '../../base/database/db';
 import { type AuthError, fieldError } from '../../base/errors/auth.error';
-import { lettersAndDigits } from '../../base/validation/typed-text';
 import { OneTimeKey } from '../../core/keys/one-time-key.entity';
+import { codeAsTyped } from '../../core/mail/mailed-code';
 
 const MOST_TRIES = 5;
-const LONGEST_TYPED = 100;
 const SEALED_EMAIL = 'login address';
 const CODE = 'login code';
-
-export const newCode = (): string => String(randomInt(10 ** 8)).padStart(8, '0');
 
 export interface NewChallenge {
   challenge: string;
@@ -79,8 +75,7 @@ export class CodeStore {
         ]),
       );
     if ((await count('+ 1', ` AND tries < ${MOST_TRIES}`)) === 0) return false;
-    const code = typeof typed === 'string' && typed.length <= LONGEST_TYPED ? lettersAndDigits(typed) : '';
-    const isRight = this.keyring.verify(CODE, `${challenge} ${code}`, codeHash ?? '');
+    const isRight = this.keyring.verify(CODE, `${challenge} ${codeAsTyped(typed)}`, codeHash ?? '');
     if (isRight) await count('- 1');
     return isRight;
   }

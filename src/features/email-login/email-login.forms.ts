@@ -1,16 +1,9 @@
 import { html } from '../../base/html/html';
 import type { PageSpec } from '../../web/pages/page-spec';
-import { detailFields, emailField, fixedEmailField, inputField, rememberField } from '../../web/pages/views/fields';
+import { detailFields, emailField, fixedEmailField, rememberField } from '../../web/pages/views/fields';
+import { addressLine, codeInLink, mailedCodeField } from '../../web/pages/views/mailed-code.view';
 import { links, loginButton, loginContext } from '../../web/pages/views/parts';
-import type { View } from '../../web/pages/views/view';
-import type { Visit } from '../../web/pages/visit';
 import { requestIn } from './waiting-login';
-
-const ONE_TIME_CODE = { autocomplete: 'one-time-code', literal: true, digits: true };
-
-/** Only ever eight digits, so that a link cannot make the page say anything else. */
-export const codeInLink = ({ submitted, field }: Visit): string | undefined =>
-  submitted ? undefined : /^\d{8}$/.exec(field('code'))?.[0];
 
 export const REQUEST_PAGE: PageSpec = {
   name: 'email-login/request',
@@ -55,23 +48,10 @@ export const CODE_PAGE: PageSpec = {
       title: linked && 'page_login',
       hidden,
       intro: linked ? undefined : 'email_login_sent',
-      lead: html`${
-        email &&
-        html`<p>
-          <strong><bdi dir="ltr">${email}</bdi></strong>
-        </p>`
-      }`,
-      fields: [inputField(visit, 'code', 'page_code', 'text', { ...ONE_TIME_CODE, value: linked })],
+      lead: email ? addressLine(email) : undefined,
+      fields: [mailedCodeField(visit, 'code', linked)],
       submit: 'page_login',
       footer,
     };
   },
 };
-
-/** For a link that is opened where its challenge is not. It has no form. */
-export function elsewhereView(visit: Visit, code: string): View {
-  const body = html`<p class="gh-intro">${visit.text('page_email_login_elsewhere')}</p>
-    <p class="gh-secret gh-digits" dir="ltr"><code translate="no">${code}</code></p>
-    ${links(visit, ['login'])}`;
-  return { name: 'message', title: visit.text('page_code'), body };
-}

@@ -1,20 +1,17 @@
-import { AuthError } from '../../base/errors/auth.error';
 import { canonicalEmail } from '../../core/users/email-address';
+import { wantsDetails } from '../../core/users/new-details';
 import { LoginLanding } from '../../web/pages/login-landing';
 import { PageReplies } from '../../web/pages/page-replies';
 import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page.decorator';
 import { newProfile } from '../../web/pages/profile-form';
 import { chosenValues } from '../../web/pages/views/fields';
+import { codeInLink, elsewhereView } from '../../web/pages/views/mailed-code.view';
 import { loginContext } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
 import { wrongCode } from './code.store';
-import { CODE_PAGE, REQUEST_PAGE, codeInLink, elsewhereView } from './email-login.forms';
+import { CODE_PAGE, REQUEST_PAGE } from './email-login.forms';
 import { EmailLoginService } from './email-login.service';
 import { keepWaiting, requestIn, stopWaiting, waitingLogin } from './waiting-login';
-
-/** Whether a login was refused only for what its new account lacks. */
-const wantsDetails = (error: unknown) =>
-  error instanceof AuthError && error.errors.some(({ field }) => !['code', 'email'].includes(field));
 
 @PageController()
 export class EmailLoginPages {

@@ -58,7 +58,7 @@ function read(row: Row): StoredPasskey {
 }
 
 export const PASSKEY_WAY: WayIn = {
-  method: 'passkey',
+  methods: () => ['passkey'],
   route: 'passkeys/login',
   count: async (tx, user, { passkeys }) =>
     (await tx.rows(`SELECT id FROM ${passkeys.sql} WHERE user_id = ?`, [user.id])).length,

@@ -31,5 +31,5 @@ export const passkeys: Feature = {
   loginField: (field) => ({ ...field, autocomplete: 'username webauthn' }),
   userExtras: [HAS_PASSWORD],
   wayIn: PASSKEY_WAY,
-  strongMethod: PASSKEY_WAY.method,
+  strongMethod: 'passkey',
 };

@@ -1,3 +1,4 @@
+import { html } from '../../base/html/html';
 import { phrase } from '../../core/messages/phrase';
 import { canonicalEmail } from '../../core/users/email-address';
 import { PageReplies } from '../../web/pages/page-replies';
@@ -6,7 +7,7 @@ import { CurrentVisit, PageController, Shows, Takes } from '../../web/pages/page
 import { newProfile } from '../../web/pages/profile-form';
 import { chosenValues, detailFields, emailField, newPasswordFields, withKey } from '../../web/pages/views/fields';
 import { messageView } from '../../web/pages/views/message.view';
-import { links } from '../../web/pages/views/parts';
+import { links, loginButtons } from '../../web/pages/views/parts';
 import type { Visit } from '../../web/pages/visit';
 import { RegistrationActions } from './registration.actions';
 import { ACTIVATION_KEY } from './registration.mails';
@@ -23,7 +24,7 @@ const REGISTER: PageSpec = {
       ...detailFields(visit, undefined, visit.submitted),
       ...newPasswordFields(visit, 'page_password'),
     ],
-    footer: links(visit, ['login']),
+    footer: html`${loginButtons(visit, 'registerButtons')} ${links(visit, ['login'])}`,
   }),
 };
 

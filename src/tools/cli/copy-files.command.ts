@@ -13,7 +13,7 @@ import { CommandError, EXIT } from './command.error';
 import type { Terminal } from './terminal';
 
 /** Copied if the host has installed them. */
-const OPTIONAL_PACKAGES = ['@nestjs-modules/mailer', '@simplewebauthn/server', 'altcha', 'altcha-lib'];
+const OPTIONAL_PACKAGES = ['@nestjs-modules/mailer', '@simplewebauthn/server', 'altcha', 'altcha-lib', 'openid-client'];
 const UNUSED = /^node_modules$|\.(map|d\.[cm]?ts)$/;
 
 interface Manifest {

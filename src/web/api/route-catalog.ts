@@ -15,6 +15,7 @@ export interface AddsRoutes {
 export class RouteCatalog {
   readonly names: readonly RouteName[];
   readonly paths: readonly string[];
+  readonly navigationPaths: readonly string[];
   private readonly owners: ReadonlyMap<RouteName, AddsRoutes>;
 
   constructor(features: readonly AddsRoutes[]) {
@@ -22,11 +23,12 @@ export class RouteCatalog {
       (feature.controllers ?? [])
         .flatMap(handlersOf)
         .flatMap(([, handler]) => endpointOf(handler) ?? [])
-        .map(({ name, path }) => ({ name, path, feature })),
+        .map((route) => ({ ...route, feature })),
     );
     this.owners = new Map(routes.map(({ name, feature }) => [name, feature]));
     this.names = [...this.owners.keys()];
     this.paths = routes.map(({ path }) => path);
+    this.navigationPaths = routes.flatMap(({ path, navigation }) => (navigation ? path : []));
   }
 
   isOn(name: RouteName, config: AuthConfig): boolean {

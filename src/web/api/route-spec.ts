@@ -33,6 +33,11 @@ export interface EndpointSpec {
   readsSession?: boolean;
   /** Its body may have the chosen fields that are on: as they are, or in place of a field of its own. */
   chosen?: true | { inPlaceOf: string };
+  /**
+   * For a route that a browser is sent to, by any site, and that answers with a redirect or a page: what each parameter
+   * of its query means. It must itself refuse what another site may not ask for.
+   */
+  navigation?: Record<string, string>;
   /** Its body's `profile` must have every required field. */
   wholeProfile?: boolean;
 }

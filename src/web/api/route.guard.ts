@@ -27,12 +27,13 @@ export class RouteGuard implements CanActivate {
     setHeader(response, 'Cache-Control', 'no-store');
     setHeader(response, 'Content-Language', this.messages.resolve(headerOf(request, 'accept-language')));
     this.proxies.look(request);
-    if (request.method === 'GET' || request.method === 'HEAD') return true;
+    const { navigation, chosen } = endpointOf(context.getHandler()) ?? {};
+    if (!navigation && (request.method === 'GET' || request.method === 'HEAD')) return true;
     // Without a session too: another site must not log a visitor in to the attacker's account.
-    if (this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
+    if (!navigation && this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
     await this.throttle.count(context);
     await parseBody(request);
-    if (endpointOf(context.getHandler())?.chosen) allowChosenFields(request, this.chosen.names);
+    if (chosen) allowChosenFields(request, this.chosen.names);
     return true;
   }
 }

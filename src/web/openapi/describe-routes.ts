@@ -35,7 +35,12 @@ function describeController(
     const decorators = [
       swagger.ApiOperation(operationOf(route, bodyClassOf(prototype, method), config, features)),
       ...responsesOf(route, config, features).map((response) => swagger.ApiResponse(response)),
-      ...(route.path.endsWith('/:id') ? [swagger.ApiParam({ name: 'id', type: 'integer' })] : []),
+      ...[...route.path.matchAll(/:(\w+)/g)].map(([, name = '']) =>
+        swagger.ApiParam({ name, type: name === 'id' ? 'integer' : 'string' }),
+      ),
+      ...Object.entries(route.navigation ?? {}).map(([name, description]) =>
+        swagger.ApiQuery({ name, description, type: 'string', required: false }),
+      ),
     ];
     const descriptor = ownHandler(prototype, method, handler);
     for (const decorate of decorators) decorate(prototype, method, descriptor);

@@ -27,6 +27,11 @@ export type DescribedFeatures = readonly (AddsLoginStep & AddsHold & AddsUserExt
 
 const RETRY_AFTER = { 'Retry-After': { description: 'Seconds until it is worth trying again.', schema: INTEGER } };
 
+const NAVIGATION_RESPONSES = [
+  { status: 303, description: 'Sends the browser on.' },
+  { status: 'default', description: 'A page, which leads on or says what went wrong.', content: { 'text/html': {} } },
+];
+
 /** Under the names that `@ApiCookieAuth()` and `@ApiBearerAuth()` use by default, so the host's routes can share them. */
 function schemesOf({ cookie, session }: AuthConfig): Schema {
   // We are not told the name of the host's cookie. This is express-session's default.
@@ -102,7 +107,7 @@ function asLogin(route: Route, features: DescribedFeatures): Route {
   const challenge = { ...STRING, description: `With ${listed(steps)}, in place of a session.` };
   return {
     ...route,
-    replies: ['logged_in', ...steps, ...holds],
+    replies: ['logged_in', ...steps, ...holds, ...(route.replies ?? [])],
     always: () => ({ expiresAt: TIME }),
     sometimes: (config, user) => ({ user, ...tokenFields(config), ...(steps.length > 0 && { challenge }) }),
   };
@@ -116,6 +121,7 @@ function successOf({ status, replies, always, sometimes }: Route, config: AuthCo
 }
 
 export function responsesOf(route: Route, config: AuthConfig, features: DescribedFeatures): Schema[] {
+  if (route.navigation) return NAVIGATION_RESPONSES;
   const errors = [...new Set(errorsOf(route, config, features))];
   const failures = [...new Set(errors.map((code) => ERROR_STATUS[code]))].map((status) => {
     const codes = errors.filter((code) => ERROR_STATUS[code] === status);

@@ -17,6 +17,7 @@ export interface Swagger {
   ApiOperation(operation: Schema): MethodDecorator;
   ApiResponse(response: Schema): MethodDecorator;
   ApiParam(parameter: Schema): MethodDecorator;
+  ApiQuery(parameter: Schema): MethodDecorator;
   ApiTags(tag: string): ClassDecorator;
   ApiExcludeController(): ClassDecorator;
 }

@@ -30,8 +30,11 @@ export class LoginLanding {
     return { email: visit.field('email'), remember: visit.field('remember') !== '' };
   }
 
-  /** Shows the login's next step, or gives the browser its session and sends it on. */
-  async land(visit: Visit, result: LoginResult): Promise<void> {
+  /**
+   * Shows the login's next step, or gives the browser its session and sends it on.
+   * `sendOn` does that in place of a redirect, and is given the page of ours that must come first, if any.
+   */
+  async land(visit: Visit, result: LoginResult, sendOn?: (page?: string) => Promise<void>): Promise<void> {
     const asked = visit.catalog.askedFor(result.code);
     if ('challenge' in result) {
       const step = asked && visit.catalog.named(asked);
@@ -40,7 +43,9 @@ export class LoginLanding {
       return this.pages.show(visit, step);
     }
     await this.handover.toBrowser(visit, result);
-    if (asked && visit.isOn(asked)) this.pages.redirect(visit, visit.path(asked, { next: visit.next }));
+    const page = asked && visit.isOn(asked) ? visit.path(asked, { next: visit.next }) : undefined;
+    if (sendOn) await sendOn(page);
+    else if (page) this.pages.redirect(visit, page);
     else this.pages.onward(visit);
   }
 }

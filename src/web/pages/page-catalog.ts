@@ -13,10 +13,14 @@ import type { Visit } from './visit';
 
 export interface AddsPages extends AddsLoginStep, AddsHold {
   pageControllers?: readonly Type<object>[];
+  /** Those of its `controllers` that its pages lead to. With `routes.api` off, they are served beside the pages. */
+  neededByPages?: readonly Type<object>[];
   /** Its pages that have no address, and are only ever shown in answer to a form. */
   answerPages?: readonly PageName[];
   /** Its ways to log in, for under the login form: each a `loginButton`, or a form of one button. */
   loginButtons?(visit: Visit): HtmlValue;
+  /** The same, for under the registration form. */
+  registerButtons?(visit: Visit): HtmlValue;
   /** Changes the login page's first field. */
   loginField?(field: Field, visit: Visit): Field;
   /** The control of its `chosenField`, with the stored value if there is a user. */

@@ -2,6 +2,7 @@ import { Inject, Injectable, Logger, type OnModuleInit, RequestMethod } from '@n
 import { SitePaths } from '../../base/http/site-paths';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { PlatformParsers } from '../api/platform-parsers';
+import { RouteCatalog } from '../api/route-catalog';
 import { PageCatalog } from './page-catalog';
 import { PageFilter } from './page.filter';
 
@@ -12,10 +13,12 @@ export class PageSetup implements OnModuleInit {
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly paths: SitePaths,
     private readonly pages: PageCatalog,
+    routes: RouteCatalog,
     parsers: PlatformParsers,
     filter: PageFilter,
   ) {
-    parsers.answerFor('pages', pages.formPaths, (error, exchange) => void filter.answer(error, exchange));
+    const formPaths = [...pages.formPaths, ...(config.routes.api ? [] : routes.navigationPaths)];
+    parsers.answerFor('pages', formPaths, (error, exchange) => void filter.answer(error, exchange));
   }
 
   onModuleInit(): void {

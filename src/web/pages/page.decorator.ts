@@ -54,7 +54,7 @@ export const Active = createParamDecorator((_: unknown, context: ExecutionContex
 );
 
 /** As a trailing `@Res()`: the handler replies itself, so the host's interceptors have nothing to wrap. */
-const repliesItself: MethodDecorator = (target, key, { value }) =>
+export const repliesItself: MethodDecorator = (target, key, { value }) =>
   Res()(target, key, (value as (...parameters: never[]) => unknown).length);
 
 function handler(handled: PageHandler, method: MethodDecorator, route = handled.page.route): MethodDecorator {

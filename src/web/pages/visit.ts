@@ -16,6 +16,8 @@ import { type AddsPages, PageCatalog } from './page-catalog';
 import { type PageSpec, pathOf } from './page-spec';
 import { returnAddress } from './return-address';
 
+type Query = Record<string, string | undefined>;
+
 /** One request for a page, with all that a handler or a view asks of it. */
 export interface Visit extends Exchange {
   readonly config: AuthConfig;
@@ -36,7 +38,9 @@ export interface Visit extends Exchange {
   /** The session that the guard found. */
   active: () => FoundSession | undefined;
   text: (code: string, params?: MessageParams) => string;
-  path: (page: string, query?: Record<string, string | undefined>) => string;
+  path: (page: string, query?: Query) => string;
+  /** As `path`, for a route that browsers navigate to. */
+  routePath: (route: string, query?: Query) => string;
   /** The address of one of the pages' styles or scripts. */
   asset: (name: AssetName) => string;
   time: (time: Date) => string;
@@ -55,6 +59,11 @@ export const visitOf = (request: HttpRequest): Visit | undefined => visits.get(r
 function textValues(source: unknown): Map<string, string> {
   const entries = Object.entries(isRecord(source) ? source : {});
   return new Map(entries.filter((entry): entry is [string, string] => typeof entry[1] === 'string'));
+}
+
+function withQuery(path: string, query: Query = {}): string {
+  const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  return given.length > 0 ? `${path}?${new URLSearchParams(given).toString()}` : path;
 }
 
 @Injectable()
@@ -101,10 +110,8 @@ export class Visits {
       field: (name) => values.get(name) ?? '',
       active: () => activeSessionOf(request),
       text: (code, params) => this.messages.text(code, language, params),
-      path: (page, query = {}) => {
-        const given = Object.entries(query).filter((entry): entry is [string, string] => entry[1] !== undefined);
-        return this.paths.page(pathOf(page)) + (given.length > 0 ? `?${new URLSearchParams(given).toString()}` : '');
-      },
+      path: (page, query) => withQuery(this.paths.page(pathOf(page)), query),
+      routePath: (route, query) => withQuery(this.paths.navigation(route), query),
       asset: (name) => `${this.paths.page(`assets/${name}`)}?v=${this.assets.get(name).version}`,
       time: (time) => this.messages.formatTime(time, language),
       isOn: (name) => {

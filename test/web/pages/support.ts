@@ -16,7 +16,7 @@ const attributesOf = (tag) =>
   );
 
 /** A reply, read as a page. */
-function read(reply) {
+export function read(reply) {
   const part = (pattern) => textOf(pattern.exec(reply.text)?.[1]);
   const tags = (name) =>
     [...reply.text.matchAll(new RegExp(`<${name}\\b([^>]*)>`, 'g'))].map(([, tag]) => attributesOf(tag));
@@ -26,6 +26,10 @@ function read(reply) {
     tags,
     input,
     location: reply.headers.get('location'),
+    /** Where it leads by itself. */
+    refresh: tags('meta')
+      .find((meta) => meta['http-equiv'] === 'refresh')
+      ?.content.replace('0; url=', ''),
     policy: reply.headers.get('content-security-policy'),
     words: part(/<body[^>]*>(.*)<\/body>/s),
     heading: part(/<h1>(.*?)<\/h1>/s),

@@ -7,7 +7,7 @@ import { attributes } from './field.view';
 import type { View } from './view';
 
 export function headOf(visit: Visit, { title, widget, meter, refresh }: View): Html {
-  const { site, pages, password } = visit.config;
+  const { site, pages, password, routes } = visit.config;
   const url = visit.asset;
   const style = (href: string) => html`<link rel="stylesheet" href="${href}" />`;
   const script = (src: string, data = {}) => html`<script defer src="${src}" ${attributes(data)}></script>`;
@@ -19,7 +19,8 @@ export function headOf(visit: Visit, { title, widget, meter, refresh }: View): H
   };
   // With no minimum score there is nothing to measure a password against.
   const meters: AssetName[] = meter && password.minScore > 0 ? ['meter.js'] : [];
-  const names: AssetName[] = ['pages.css', 'forms.js', ...meters, ...(widget?.assets ?? [])];
+  // A route that browsers navigate to answers with a page even when the pages, and so their files, are off.
+  const names: AssetName[] = routes.pages ? ['pages.css', 'forms.js', ...meters, ...(widget?.assets ?? [])] : [];
   return html`<meta charset="utf-8" />
     <meta name="viewport" content="width=device-width, initial-scale=1" />
     <meta name="robots" content="noindex" />

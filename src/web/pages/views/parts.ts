@@ -26,9 +26,9 @@ export const loginButton = (visit: Visit, page: PageName, label: string): HtmlVa
 /** What each page of a login hands on to the next: where to go afterwards, and whether it only confirms a session. */
 export const loginContext = ({ next, values }: Visit) => ({ next, confirm: values.has('confirm') ? '1' : undefined });
 
-/** The features' ways to log in, for under the login form. */
-export function loginButtons(visit: Visit): HtmlValue {
-  const buttons = html`${visit.features.map((feature) => feature.loginButtons?.(visit))}`;
+/** The features' ways in, for under the login form or the registration form. */
+export function loginButtons(visit: Visit, kind: 'loginButtons' | 'registerButtons' = 'loginButtons'): HtmlValue {
+  const buttons = html`${visit.features.map((feature) => feature[kind]?.(visit))}`;
   return String(buttons) && html`<div class="gh-form gh-choices">${buttons}</div>`;
 }
 
