@@ -5,6 +5,7 @@ import { AuthModule } from 'nestjs-gatehouse';
 import { randomBytes } from 'node:crypto';
 import { InboxController, deliver } from './inbox';
 import { OrdersController } from './orders.controller';
+import { startDemoProvider } from './provider';
 import { ShopController } from './shop.controller';
 
 export const PORT = Number(process.env.PORT?.trim() || 3000);
@@ -19,21 +20,25 @@ class Profile {
   imports: [
     // In memory, so every start is a fresh one.
     TypeOrmModule.forRoot({ type: 'better-sqlite3', database: ':memory:', autoLoadEntities: true }),
-    AuthModule.forRoot({
-      site: {
-        name: 'Example Shop',
-        url: SITE_URL,
-        email: 'no-reply@shop.example',
-        // A site that keeps its data must keep its key too, such as in process.env.SITE_KEY.
-        key: randomBytes(32).toString('hex'),
-      },
-      // A real site has `transport: process.env.SMTP_URL` here.
-      mail: { send: deliver },
-      captcha: { provider: 'altcha' },
+    AuthModule.forRootAsync({
       profile: Profile,
-      passkeys: true,
-      emailLogin: { register: true },
-      usernames: true,
+      useFactory: async () => ({
+        site: {
+          name: 'Example Shop',
+          url: SITE_URL,
+          email: 'no-reply@shop.example',
+          // A site that keeps its data must keep its key too, such as in process.env.SITE_KEY.
+          key: randomBytes(32).toString('hex'),
+        },
+        // A real site has `transport: process.env.SMTP_URL` here.
+        mail: { send: deliver },
+        captcha: { provider: 'altcha' },
+        passkeys: true,
+        emailLogin: { register: true },
+        usernames: true,
+        // A real site has `google: { clientId, clientSecret }` here.
+        oauth: { providers: { demo: (await startDemoProvider(() => `${SITE_URL}/auth/oauth/demo/callback`)).options } },
+      }),
     }),
   ],
   controllers: [ShopController, OrdersController, InboxController],

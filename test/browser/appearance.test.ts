@@ -4,6 +4,7 @@ import { MessageService } from '../../src';
 import { PAGES } from '../../src/wiring/catalogs';
 import { ALL_LOGINS, EMAIL, PASSWORD } from '../support/app';
 import { Authenticator, addPasskey } from '../support/authenticator';
+import { startProvider } from '../support/providers';
 import { appCode } from '../web/pages/support';
 import {
   PATIENCE,
@@ -26,7 +27,7 @@ class Profile {
 const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
 
 /** Goes through every page, in any language, and calls `look` at each. */
-async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look) {
+async function tour({ page, mails, login, tryLogin, accounts, dataSource, provider }, look) {
   async function send(fields) {
     for (const [name, value] of Object.entries(fields)) await page.locator(`[name="${name}"]`).fill(value);
     await Promise.all([page.waitForEvent('load'), page.locator('.gh-form > button').first().click()]);
@@ -59,6 +60,10 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look
   await accounts.update(1, { username: 'ada', profile: { name: 'Ada Lovelace', team: 'red' } });
   await open('passkeys');
   await send({ name: 'The key on my key ring, which is a blue one' });
+  const viaProvider = async (url) => page.goto((await provider.approve(url)).url);
+  const leave = async (method, path) => page.request.fetch(path, { method, maxRedirects: 0 });
+  await viaProvider((await (await leave('POST', '/auth/oauth/acme/link')).json()).url);
+  await page.waitForURL('/account');
   await open('');
   for (const row of await page.locator('summary').all()) await row.click();
   await look('account-open');
@@ -81,6 +86,14 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource }, look
   await send({ email: EMAIL });
   await look('email-login');
   await open('email-login?code=12345678&for=another');
+  Object.assign(provider.person, { id: '1002' });
+  await viaProvider((await leave('GET', '/auth/oauth/acme')).headers().location);
+  await look('oauth-email-taken');
+  Object.assign(provider.person, { verified: false });
+  await viaProvider((await leave('GET', '/auth/oauth/acme')).headers().location);
+  await look('oauth-register');
+  await send({});
+  await look('oauth-code');
   for (const { kind, html } of [mail, ...(await mails('email-login'))]) {
     await page.goto('about:blank');
     await page.setContent(html);
@@ -98,13 +111,15 @@ describe('every page', () => {
     const shown = new Set();
     const note = ({ name }, standard) => shown.add(name) && standard;
     const pages = { templates: Object.fromEntries(PAGES.names.map((name) => [name, note])) };
+    const provider = await startProvider('openid');
+    const oauth = { providers: { acme: provider.options, other: { ...provider.options, label: 'Example Corp' } } };
     const site = await startSite(
-      { ...ALL_LOGINS, profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
+      { ...ALL_LOGINS, oauth, profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
       tab,
     );
     const { page } = site;
     await Promise.all([virtualAuthenticator(page), withoutAutofill(page)]);
-    await tour(site, async (name) => {
+    await tour({ ...site, provider }, async (name) => {
       await screenshot(page, `${variant}-${name}`);
       expect.soft(await axeViolations(page), name).toEqual([]);
       expect.soft(await overflow(page), name).toBeLessThanOrEqual(0);

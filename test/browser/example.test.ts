@@ -54,4 +54,11 @@ it("the example takes a visitor from its home page to its members' page", { time
   await expect.poll(output, PATIENCE).toMatch(/code=\d{8}/);
   await submit('Log in', { Code: /code=(\d{8})/.exec(output())[1] });
   expect(await heading()).toBe('Members only');
+
+  await submit('Log out');
+  await page.goto('/members');
+  await follow('Continue with Demo ID');
+  await screenshot(page, 'example-provider');
+  await submit('Allow', { 'Who are you?': 'mary@example.org' });
+  await page.getByText('Welcome, mary@example.org').waitFor();
 });

@@ -5,9 +5,9 @@ import { ALL_LOGINS, EMAIL, PASSWORD, startApp, startLoggedIn } from '../support
 import { Authenticator, addPasskey, passkeyLogin } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 
-const TABLES = ['usernames', 'login_codes', 'passkeys', 'passkey_handles'];
+const TABLES = ['usernames', 'login_codes', 'passkeys', 'passkey_handles', 'identities', 'oauth_tickets'];
 
-describe('passkeys, mailed codes and user names', () => {
+describe('passkeys, mailed codes, user names and providers', () => {
   it('add no route, page, field or table while they are off', async () => {
     const site = await startLoggedIn();
     const { client } = site;
@@ -18,14 +18,18 @@ describe('passkeys, mailed codes and user names', () => {
       'passkeys/login/options',
       'email-login',
       'email-login/request',
+      ...['oauth', 'oauth/acme', 'oauth/acme/callback', 'oauth/acme/link', 'oauth/link', 'oauth/onward'],
+      ...['oauth/exchange', 'oauth/register', 'identities'],
     ];
     for (const path of paths.flatMap((path) => [path, `/account/${path}`]))
       expect([(await client.post(path, {})).status, (await client.get(path)).status], path).toEqual([404, 404]);
     expect((await client.get('/account/assets/passkeys.js')).status).toBe(404);
     for (const path of ['me', 'status', '/orders', '/account'])
-      expect((await client.get(path)).text).not.toMatch(/passkey|hasPassword|"username"|"methods":\["password",/i);
+      expect((await client.get(path)).text).not.toMatch(
+        /passkey|oauth|identities|hasPassword|"username"|"methods":\["password",/i,
+      );
     expect((await client.get('status')).body).not.toHaveProperty('methods');
-    expect((await site.browser().get('/account/login')).text).not.toMatch(/passkey|email-login|webauthn/i);
+    expect((await site.browser().get('/account/login')).text).not.toMatch(/passkey|email-login|webauthn|oauth/i);
 
     for (const path of ['register', 'login'])
       expect((await site.post(path, { email: EMAIL, password: PASSWORD, username: 'ada' })).body.errors).toMatchObject([
@@ -48,7 +52,10 @@ describe('passkeys, mailed codes and user names', () => {
     await expect(startApp({ passkeys: true }, { database })).rejects.toThrow(/did not make: auth_passkey.*`?tables/s);
 
     const tables = { usernames: 'names', loginCodes: 'codes', passkeys: 'credentials', passkeyHandles: 'handles' };
-    const site = await startApp({ ...ALL_LOGINS, tables }, { database });
+    const site = await startApp(
+      { ...ALL_LOGINS, tables: { ...tables, identities: 'links', oauthTickets: 'tickets' } },
+      { database },
+    );
     expect((await addPasskey(await site.login(), new Authenticator())).status).toBe(201);
     expect(await database.query('SELECT id FROM credentials')).toHaveLength(1);
     for (const table of TABLES) expect(await database.query(`SELECT precious FROM auth_${table}`)).toEqual([]);
@@ -71,7 +78,7 @@ describe('passkeys, mailed codes and user names', () => {
     const [client, device] = [await on.login(), new Authenticator()];
     await addPasskey(client, device);
     await client.send('PATCH', 'me', { username: 'ada' });
-    expect((await client.get('status')).body.methods).toEqual(['password', 'passkey', 'email']);
+    expect((await client.get('status')).body.methods).toEqual(['password', 'passkey', 'email', 'oauth:acme']);
 
     expect((await before.client.get('me')).status).toBe(200);
     expect(await before.tryLogin({ email: 'ada' })).toBe('401 email_password_incorrect');

@@ -4,6 +4,7 @@ import { AuditService, CleanupService } from '../../src';
 import { ALL_LOGINS, EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { ENGINE } from '../support/database';
+import { VERIFIER, startOAuth } from '../support/oauth';
 
 const ROWS = 3000;
 
@@ -42,12 +43,17 @@ async function fillTables({ dataSource }, hasFeatures) {
       'passkeys (user_id, credential_hash, credential_id, public_key, counter, transports, synced, name, created_at)',
       (n) => `${n}, ${hash(n)}, '', '', 0, '', FALSE, '', 1`,
     );
-    tables.push('usernames', 'login_codes', 'passkey_handles', 'passkeys');
+    await fill(
+      'identities (user_id, identity_hash, issuer, subject, provider, created_at)',
+      (n) => `${n}, ${hash(n)}, '', '', '', 1`,
+    );
+    await fill('oauth_tickets', (n) => `${hash(n)}, '', 0, ${later + n}`);
+    tables.push('usernames', 'login_codes', 'passkey_handles', 'passkeys', 'identities', 'oauth_tickets');
   }
   await dataSource.query(ENGINE === 'mysql' ? `ANALYZE TABLE ${tables.map((name) => `auth_${name}`)}` : 'ANALYZE');
 }
 
-async function useOtherLogins(site, call, email) {
+async function useOtherLogins(site, client, call, email) {
   const device = new Authenticator();
   const { passkey } = await call('passkeys', { response: device.create((await call('passkeys/options')).options) });
   await call('passkeys/login', { response: device.get((await call('passkeys/login/options')).options) });
@@ -59,6 +65,14 @@ async function useOtherLogins(site, call, email) {
   await call('register', { email: 'bob@example.org', password: NEW_PASSWORD, username: 'robert' });
   await call('me', { username: 'grace' }, 'PATCH');
   await call('login', { username: 'grace', password: NEW_PASSWORD });
+  await site.tab(client).link();
+  await call('oauth/exchange', { code: (await site.appTrip()).code, verifier: VERIFIER });
+  await call(`identities/${(await call('identities', undefined, 'GET')).identities[0].id}`, undefined, 'DELETE');
+  site.provider.person.verified = false;
+  const ticket = { code: (await site.appTrip()).code, verifier: VERIFIER };
+  await site.post('oauth/register', { ...ticket, email: 'mary@example.org' });
+  const emailCode = (await site.mails('oauth-code'))[0].code;
+  expect((await site.post('oauth/register', { ...ticket, emailCode })).outcome).toBe('200 logged_in');
 }
 
 async function useEveryRoute(site, hasFeatures) {
@@ -89,7 +103,7 @@ async function useEveryRoute(site, hasFeatures) {
   await call('sessions', undefined, 'GET');
   await call('logout');
   await call('login', { email: 'grace@example.org', password });
-  if (hasFeatures) await useOtherLogins(site, call, 'grace@example.org');
+  if (hasFeatures) await useOtherLogins(site, client, call, 'grace@example.org');
   await site.get(AuditService).list({ userId: user.id });
   await call('delete-account', { password });
   await site.get(CleanupService).deleteExpired();
@@ -102,7 +116,7 @@ const SCANS = {
 };
 
 it.each([false, true])("scans no table on any request's path, or in the clean-up; all logins: %s", async (all) => {
-  const site = await startApp(all ? ALL_LOGINS : {});
+  const site = await (all ? startOAuth({ ...ALL_LOGINS, oauth: {} }) : startApp());
   await fillTables(site, all);
   const queries = new Map([['SELECT * FROM auth_users WHERE created_at = 2', []]]);
   const [unindexed] = queries.keys();

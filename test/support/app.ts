@@ -34,7 +34,13 @@ export const SITE = {
 };
 
 /** The features that are off unless they are asked for. */
-export const ALL_LOGINS = { passkeys: true, emailLogin: true, usernames: true };
+export const ALL_LOGINS = {
+  passkeys: true,
+  emailLogin: true,
+  usernames: true,
+  // Nothing listens there, and nothing is asked of it before a login.
+  oauth: { providers: { acme: { issuer: 'http://127.0.0.1:1', clientId: 'shop', clientSecret: 'secret' } } },
+};
 
 @Controller()
 class HostController {

@@ -8,6 +8,7 @@ import * as peers from '../../../src/base/package/optional-peer';
 import { ROUTES } from '../../../src/wiring/catalogs';
 import { ALL_LOGINS, EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn, travel } from '../../support/app';
 import { Authenticator } from '../../support/authenticator';
+import { FOR_APP, VERIFIER, startOAuth } from '../../support/oauth';
 
 const documentOf = ({ app }, builder = new DocumentBuilder()) =>
   JSON.parse(JSON.stringify(SwaggerModule.createDocument(app, builder.build())));
@@ -30,87 +31,121 @@ function departures(value, schema, path = '$') {
   ];
 }
 
-test.each([{}, ALL_LOGINS])('what every route takes and answers is what the document says: %j', async (features) => {
-  const site = await startApp({ ...features, session: { bearer: true }, captcha: { provider: 'altcha' } });
-  const { paths } = documentOf(site);
-  const unseen = new Set(authPaths({ paths }).flatMap((path) => Object.keys(paths[path]).map((verb) => verb + path)));
-  const client = site.browser();
-  async function call(status, route, body?) {
-    const [verb, name] = route.includes(' ') ? route.split(' ') : ['post', route];
-    const path = `/auth/${name.replace(/\d+$/, '{id}')}`;
-    const reply = await client.send(verb.toUpperCase(), name, body);
-    expect(reply.status, `${route}: ${reply.text}`).toBe(status);
-    const { requestBody, responses, summary } = paths[path][verb];
-    expect(summary).toMatch(/\w/);
-    expect(departures(reply.body, schemaOf(responses[status])), route).toEqual([]);
-    if (status >= 400) return reply.body;
-    expect(requestBody && departures(body, schemaOf(requestBody)), route).toEqual(body && []);
-    unseen.delete(verb + path);
-    return reply.body;
-  }
-  const account = { email: EMAIL, password: PASSWORD };
+test.each([false, true])(
+  'what every route takes and answers is what the document says; all logins: %s',
+  async (all) => {
+    const options = { session: { bearer: true }, captcha: { provider: 'altcha' } };
+    const site = await (all ? startOAuth({ ...ALL_LOGINS, oauth: {}, ...options }) : startApp(options));
+    const { paths } = documentOf(site);
+    const unseen = new Set(authPaths({ paths }).flatMap((path) => Object.keys(paths[path]).map((verb) => verb + path)));
+    const client = site.browser();
+    async function call(status, route, body?) {
+      const [verb, name] = route.includes(' ') ? route.split(' ') : ['post', route];
+      const path = `/auth/${name.replace(/\d+$/, '{id}').replace('acme', '{provider}')}`;
+      const reply = await client.send(verb.toUpperCase(), name, body);
+      expect(reply.status, `${route}: ${reply.text}`).toBe(status);
+      const { requestBody, responses, summary } = paths[path][verb];
+      expect(summary).toMatch(/\w/);
+      expect(departures(reply.body, schemaOf(responses[status])), route).toEqual([]);
+      if (status >= 400) return reply.body;
+      expect(requestBody && departures(body, schemaOf(requestBody)), route).toEqual(body && []);
+      unseen.delete(verb + path);
+      return reply.body;
+    }
+    const account = { email: EMAIL, password: PASSWORD };
 
-  await call(200, 'get status');
-  await call(401, 'get me');
-  await call(400, 'register', { email: 7 });
-  await call(201, 'register', { ...account, repeatPassword: PASSWORD, profile: {} });
-  await call(403, 'login', account);
-  await call(200, 'resend-activation', { email: EMAIL });
-  await call(200, 'activate', { key: await site.lastKey('activation') });
-  await call(200, 'request-reset', { email: EMAIL });
-  await call(200, 'reset-password', { key: await site.lastKey('reset'), password: NEW_PASSWORD });
-  await call(401, 'login', account);
-  await call(200, 'login', { email: EMAIL, password: NEW_PASSWORD, bearer: true });
-  await call(200, 'login', { email: EMAIL, password: NEW_PASSWORD, remember: true });
-  await call(200, 'change-password', { currentPassword: NEW_PASSWORD, newPassword: PASSWORD });
-  await call(200, 'get me');
-  await call(200, 'patch me', { language: 'en-GB' });
+    await call(200, 'get status');
+    await call(401, 'get me');
+    await call(400, 'register', { email: 7 });
+    await call(201, 'register', { ...account, repeatPassword: PASSWORD, profile: {} });
+    await call(403, 'login', account);
+    await call(200, 'resend-activation', { email: EMAIL });
+    await call(200, 'activate', { key: await site.lastKey('activation') });
+    await call(200, 'request-reset', { email: EMAIL });
+    await call(200, 'reset-password', { key: await site.lastKey('reset'), password: NEW_PASSWORD });
+    await call(401, 'login', account);
+    await call(200, 'login', { email: EMAIL, password: NEW_PASSWORD, bearer: true });
+    await call(200, 'login', { email: EMAIL, password: NEW_PASSWORD, remember: true });
+    await call(200, 'change-password', { currentPassword: NEW_PASSWORD, newPassword: PASSWORD });
+    await call(200, 'get me');
+    await call(200, 'patch me', { language: 'en-GB' });
 
-  if (features.usernames) {
-    const device = new Authenticator();
-    const response = device.create((await call(200, 'passkeys/options')).options);
-    await call(201, 'passkeys', { response, name: 'Phone' });
-    await call(400, 'passkeys', { response });
-    await call(200, 'passkeys/login', { response: device.get((await call(200, 'passkeys/login/options')).options) });
-    await call(401, 'passkeys/login', { response });
-    await call(200, 'get passkeys');
-    await call(200, 'patch passkeys/1', { name: 'Tablet' });
-    await call(200, 'delete passkeys/1');
-    await call(404, 'delete passkeys/1');
-    const { challenge } = await call(200, 'email-login/request', { email: EMAIL });
-    await call(401, 'email-login', { challenge, code: 'wrong' });
-    await call(200, 'email-login', { challenge, code: (await site.mails('email-login'))[0].code });
-    await call(400, 'patch me', { username: 'admin' });
-    await call(200, 'patch me', { username: 'ada' });
-    await call(200, 'login', { username: 'ada', password: PASSWORD });
-  }
+    if (all) {
+      const device = new Authenticator();
+      const response = device.create((await call(200, 'passkeys/options')).options);
+      await call(201, 'passkeys', { response, name: 'Phone' });
+      await call(400, 'passkeys', { response });
+      await call(200, 'passkeys/login', { response: device.get((await call(200, 'passkeys/login/options')).options) });
+      await call(401, 'passkeys/login', { response });
+      await call(200, 'get passkeys');
+      await call(200, 'patch passkeys/1', { name: 'Tablet' });
+      await call(200, 'delete passkeys/1');
+      await call(404, 'delete passkeys/1');
+      const { challenge } = await call(200, 'email-login/request', { email: EMAIL });
+      await call(401, 'email-login', { challenge, code: 'wrong' });
+      await call(200, 'email-login', { challenge, code: (await site.mails('email-login'))[0].code });
+      await call(400, 'patch me', { username: 'admin' });
+      await call(200, 'patch me', { username: 'ada' });
+      await call(200, 'get oauth');
+      site.provider.person.verified = false;
+      const codeOf = async (query?) => ({ code: (await site.appTrip(query)).code, verifier: VERIFIER });
+      const newcomer = await codeOf();
+      await call(400, 'oauth/exchange', newcomer);
+      await call(200, 'oauth/register', { ...newcomer, email: 'mary@example.org' });
+      await call(200, 'oauth/register', { ...newcomer, emailCode: (await site.mails('oauth-code'))[0].code });
+      await call(200, 'oauth/exchange', await codeOf());
+      await call(200, 'login', { username: 'ada', password: PASSWORD });
+      await call(200, 'oauth/acme/link', FOR_APP);
+      await call(409, 'identities', await codeOf({ link: '1' }));
+      site.provider.person.id = '1002';
+      await call(201, 'identities', await codeOf({ link: '1' }));
+      await call(200, `delete identities/${(await call(200, 'get identities')).identities[0].id}`);
+      const start = paths['/auth/oauth/{provider}'].get;
+      expect(start.parameters.map(({ name }) => name).sort()).toEqual([
+        'challenge',
+        'confirm',
+        'next',
+        'provider',
+        'remember',
+      ]);
+      for (const route of [
+        'get/auth/oauth/{provider}',
+        ...['get', 'post'].map((verb) => `${verb}/auth/oauth/{provider}/callback`),
+      ]) {
+        const [, verb, path] = /^(\w+)(.*)/.exec(route);
+        expect(Object.keys(paths[path][verb].responses)).toEqual(['303', 'default']);
+        unseen.delete(route);
+      }
+    }
 
-  const totp = URI.parse((await call(200, 'two-factor/setup', { password: PASSWORD })).uri);
-  const code = () => (travel(MINUTE), totp.generate());
-  await call(200, 'two-factor/enable', { code: code() });
-  await call(200, 'logout');
-  const { challenge } = await call(200, 'login', account);
-  await call(200, 'two-factor/login', { challenge, code: code() });
-  await call(200, 'two-factor/recovery-codes', { password: PASSWORD, code: code() });
-  await call(409, 'two-factor/setup', { password: PASSWORD });
-  await call(200, 'two-factor/disable', { password: PASSWORD, code: code() });
+    const totp = URI.parse((await call(200, 'two-factor/setup', { password: PASSWORD })).uri);
+    const code = () => (travel(MINUTE), totp.generate());
+    await call(200, 'two-factor/enable', { code: code() });
+    await call(200, 'logout');
+    const { challenge } = await call(200, 'login', account);
+    await call(200, 'two-factor/login', { challenge, code: code() });
+    await call(200, 'two-factor/recovery-codes', { password: PASSWORD, code: code() });
+    await call(409, 'two-factor/setup', { password: PASSWORD });
+    await call(200, 'two-factor/disable', { password: PASSWORD, code: code() });
 
-  const { sessions } = await call(200, 'get sessions');
-  await call(404, 'delete sessions/999');
-  await call(200, `delete sessions/${sessions[0].id}`);
-  await call(200, 'login', account);
-  await call(200, 'logout-all');
-  await call(200, 'login', account);
-  await call(200, 'change-email', { email: 'grace@example.org', password: PASSWORD });
-  await call(200, 'confirm-email', { key: await site.lastKey('confirm-email') });
-  await call(200, 'login', { email: 'grace@example.org', password: PASSWORD });
-  await call(200, 'delete-account', { password: PASSWORD });
+    const { sessions } = await call(200, 'get sessions');
+    await call(404, 'delete sessions/999');
+    await call(200, `delete sessions/${sessions[0].id}`);
+    await call(200, 'login', account);
+    await call(200, 'logout-all');
+    await call(200, 'login', account);
+    await call(200, 'change-email', { email: 'grace@example.org', password: PASSWORD });
+    await call(200, 'confirm-email', { key: await site.lastKey('confirm-email') });
+    await call(200, 'login', { email: 'grace@example.org', password: PASSWORD });
+    await call(200, 'delete-account', { password: PASSWORD });
 
-  expect([...unseen]).toEqual([]);
-  const names = [...ROUTES.names, 'sessions/{id}', 'passkeys/{id}'];
-  const on = names.filter((name) => features.usernames || !/^(passkeys|email-login)/.test(name));
-  expect(authPaths({ paths }).sort()).toEqual(on.map((name) => `/auth/${name}`).sort());
-});
+    expect([...unseen]).toEqual([]);
+    const on = [...new Set(ROUTES.paths)].filter(
+      (path) => all || !/^(passkeys|email-login|oauth|identities)/.test(path),
+    );
+    expect(authPaths({ paths }).sort()).toEqual(on.map((path) => `/auth/${path.replace(/:(\w+)/, '{$1}')}`).sort());
+  },
+);
 
 test('the pages are left out, and the host routes are left alone', async () => {
   const { paths } = documentOf(await startApp());

@@ -12,7 +12,7 @@ class Profile {
 }
 
 const FIELDS =
-  'email username password newPassword key code challenge secret next id passkey name response ' +
+  'email username password newPassword key code challenge secret next id passkey name response identity provider emailCode ' +
   'profile.name profile.age profile.born';
 const VALUES = [
   '',

@@ -9,7 +9,12 @@ const AWAY = ['server_error', 'temporarily_unavailable'];
 export class Refusal extends Error {}
 
 function fault({ name, label }: ProviderConfig, code: 'oauth_failed' | 'oauth_unavailable', reason: string): AuthError {
-  return new AuthError(code, { params: { provider: label }, cause: new Error(`oauth.providers.${name}: ${reason}`) });
+  const cause = new Error(`oauth.providers.${name}: ${reason}`);
+  return new AuthError(code, {
+    params: { provider: label },
+    cause,
+    ...(code === 'oauth_unavailable' && { retryAfter: 5 }),
+  });
 }
 
 /** Only a code is quoted. A description could repeat a secret, or forge a line of the log. */
