@@ -1,14 +1,17 @@
 export { AuthModule, type AuthAsyncOptions } from './auth.module';
 
+export * from './features/admin';
 export * from './features/devices';
 export * from './features/email-change';
 export * from './features/email-login';
+export * from './features/invitations';
 export * from './features/management';
 export * from './features/oauth';
 export * from './features/passkeys';
 export * from './features/password-login';
 export * from './features/profile';
 export * from './features/registration';
+export * from './features/roles';
 export * from './features/two-factor';
 export * from './features/usernames';
 

@@ -1,7 +1,8 @@
 import type { INestApplicationContext, Type } from '@nestjs/common';
 import type { MigrationClass } from '../base/database/migrations';
-import type { AddsCodes } from '../base/errors/codes';
+import type { AddsCodes, AuthSuccessCode } from '../base/errors/codes';
 import type { AuthClient } from '../base/http/auth-client';
+import type { AuthConfig } from '../base/options/auth.config';
 import type { Fields } from '../base/options/rules';
 import type { TableKey } from '../base/options/tables.options';
 import type { AddsGuesses } from '../core/blocking/guess-gate';
@@ -16,8 +17,20 @@ import type { AddsChosenField } from '../core/users/chosen-fields';
 import type { AddsUserExtras } from '../core/users/user-rows';
 import type { User } from '../core/users/user.entity';
 import type { AddsRoutes } from './api/route-catalog';
+import type { AddsRouteErrors } from './openapi/operation';
 import type { AccountRows } from './pages/account-overview';
 import type { AddsPages } from './pages/page-catalog';
+
+/** A button on the admin's page of a user. Its words are English. */
+export interface AdminButton {
+  label: string;
+  /** What the admin is told, and asked to confirm, if it destroys something. */
+  warning?: string;
+  reply: AuthSuccessCode;
+  isOffered(user: User): boolean;
+  /** What the page says of the thing that it acts on: a name, and how it stands. */
+  fact?: (user: User) => [name: string, state: string];
+}
 
 /** A subcommand of `gatehouse user` that takes one user. */
 export interface UserCommand {
@@ -27,6 +40,8 @@ export interface UserCommand {
   run(app: Pick<INestApplicationContext, 'get'>, user: User, client: AuthClient): Promise<void>;
   /** What to print. `who` names the user. */
   done(who: string): string;
+  /** If an admin can do it too. */
+  admin?: AdminButton;
 }
 
 /** All that one feature adds. Each part that it extends is declared beside the code that reads it. */
@@ -44,11 +59,14 @@ export interface Feature
     AddsRevocation,
     AddsSealedRows,
     AddsRoutes,
+    AddsRouteErrors,
     AddsPages {
   /** The features whose files or names it uses. */
   needs?: readonly Feature[];
   /** The rules of its options, by option name. */
   options?: Fields;
+  /** What is wrong with them beside the other options, if anything. */
+  conflictIn?(config: AuthConfig): string | undefined;
   entities?: readonly (new () => object)[];
   /** Its own tables, and the migrations that it needs. Those run once it is on. */
   tables?: readonly TableKey[];

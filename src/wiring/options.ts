@@ -23,6 +23,7 @@ export const optionFields: Fields = FEATURES.reduce((all, { options }) => ({ ...
 export function checkOptions(options: unknown): AuthConfig {
   const config = checkWith(group(optionFields), options) as AuthConfig;
   const problems = [...conflictsIn(config)].map(({ paths, problem }) => `${paths[0]}: ${problem}`);
+  problems.push(...FEATURES.flatMap((feature) => feature.conflictIn?.(config) ?? []));
   if (problems.length > 0) throw optionsError(problems);
   // Every service holds the config, so logging one of them must not print the secrets in it.
   const hidden = { value: () => '[AuthConfig]' };

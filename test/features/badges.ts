@@ -60,7 +60,7 @@ export const badgeLogin = {
   wayIn: {
     methods: () => ['badge'],
     route: 'badge',
-    count: async (_, user) => badgesOf(user).length,
+    of: async (_, user) => badgesOf(user).map(() => 'badge'),
     removeAll: async (_, user) => badgesOf(user).forEach((badge) => badges.delete(badge)),
   },
 };

@@ -9,6 +9,10 @@ const ENGINES: Partial<Record<string, Engine>> = {
   'better-sqlite3': 'sqlite',
 };
 
+/** A text column in the order of its characters' numbers, in which all that start alike stand together. */
+export const inByteOrder = (column: string, engine: Engine): string =>
+  engine === 'postgres' ? `${column} COLLATE "C"` : column;
+
 export function engineOf(dataSource: DataSource): Engine {
   const { type } = dataSource.options;
   const engine = ENGINES[type];

@@ -18,6 +18,7 @@ const SHARED_ERRORS = {
   account_disabled: 403,
   password_incorrect: 403,
   fresh_login_required: 403,
+  impersonation_refused: 403,
   user_verify_failed: 403,
   cross_site_request: 403,
   function_disabled: 403,

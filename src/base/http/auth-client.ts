@@ -1,4 +1,5 @@
 import { type ExecutionContext, createParamDecorator } from '@nestjs/common';
+import { isId } from '../database/columns';
 import { isRecord } from '../options/rules';
 import { readCookies } from './cookies';
 import { type Exchange, type HttpRequest, exchangeOf, headerOf } from './exchange';
@@ -17,6 +18,8 @@ export interface AuthClient {
   deviceToken?: string;
   /** The session that this client is logged in with. Never take it from what a client sends. */
   sessionId?: number | string | bigint;
+  /** The admin who acts for the user, or on them. It goes into events and the audit trail. */
+  actorId?: number | string | bigint;
 }
 
 export const addressOf = (request: HttpRequest): string => request.ip ?? request.socket?.remoteAddress ?? 'unknown';
@@ -37,6 +40,7 @@ export class RequestClient implements AuthClient {
   readonly deviceId?: string;
   readonly deviceToken?: string;
   sessionId?: number;
+  actorId?: number;
   readonly #request: HttpRequest;
 
   constructor(request: HttpRequest) {
@@ -66,9 +70,16 @@ export function clientOf({ request, longLived }: Exchange): RequestClient {
     if (!longLived) clients.set(request, client);
   }
   // The guard may have found it since the client was made.
-  client.sessionId = (request as { [ACTIVE_SESSION]?: { session: { id: number } } })[ACTIVE_SESSION]?.session.id;
+  const session = (request as { [ACTIVE_SESSION]?: { session: { id: number; impersonatorId?: number } } })[
+    ACTIVE_SESSION
+  ]?.session;
+  client.sessionId = session?.id;
+  client.actorId = session?.impersonatorId;
   return client;
 }
+
+export const actorOf = ({ actorId }: AuthClient): number | undefined =>
+  isId(Number(actorId ?? NaN)) ? Number(actorId) : undefined;
 
 /** The `AuthClient` of this request, to pass to a service. */
 export const CurrentClient = createParamDecorator((_: unknown, context: ExecutionContext): AuthClient => {

@@ -12,7 +12,7 @@ export const COPY_FOLDER = 'gatehouse';
 /** What is read from disk at first use, and so is in no bundle. */
 export const RUNTIME_FILES = [
   ...BUNDLED_LANGUAGES.map((tag) => `i18n/${tag}.json`),
-  ...['account.css', 'base.css', 'forms.css'].map((name) => `assets/pages/${name}`),
+  ...['account.css', 'admin.css', 'base.css', 'forms.css'].map((name) => `assets/pages/${name}`),
   ...['altcha.js', 'captcha.js', 'forms.js', 'meter.js', 'passkeys.js', 'zxcvbn-worker.js'].map(
     (name) => `assets/pages/${name}`,
   ),

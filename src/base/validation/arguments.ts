@@ -74,13 +74,18 @@ function pageNumber(query: PageQuery, field: keyof PageQuery): number | undefine
   return value as number;
 }
 
+export function pageLimit(query: PageQuery): number {
+  const limit = pageNumber(query, 'limit') ?? 50;
+  if (limit < 1 || limit > LARGEST_PAGE) throw invalidField('limit');
+  return limit;
+}
+
 /** Pages go by id and not by offset, so a late page is as quick as the first and rows are never skipped. */
 export async function readPage<Item extends { id: number }>(
   query: PageQuery,
   load: (after: number | undefined, count: number) => Promise<Item[]>,
 ): Promise<Page<Item>> {
-  const limit = pageNumber(query, 'limit') ?? 50;
-  if (limit < 1 || limit > LARGEST_PAGE) throw invalidField('limit');
+  const limit = pageLimit(query);
   const rows = await load(pageNumber(query, 'after'), limit + 1);
   const items = rows.slice(0, limit);
   return { items, next: rows.length > limit ? (items.at(-1)?.id ?? null) : null };

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { type FindOptionsWhere, LessThan } from 'typeorm';
+import { isDate } from 'node:util/types';
+import { And, type FindOperator, type FindOptionsWhere, LessThan, MoreThanOrEqual } from 'typeorm';
 import { Database } from '../../base/database/database';
 import type { Transaction } from '../../base/database/db';
 import { invalidField } from '../../base/errors/auth.error';
@@ -13,6 +14,15 @@ import { AuditEntry } from './audit-entry.entity';
 export interface AuditQuery extends PageQuery {
   userId?: Id;
   event?: AuthEventName;
+  /** From this time on, and up to just before that one. */
+  since?: Date;
+  before?: Date;
+}
+
+function timeIn(query: AuditQuery, field: 'since' | 'before', bound: (time: Date) => FindOperator<Date>) {
+  const time = query[field];
+  if (time !== undefined && (!isDate(time) || Number.isNaN(time.getTime()))) throw invalidField(field);
+  return time ? [bound(time)] : [];
 }
 
 /** Writes every event to the audit table, in the event's own transaction, and reads them back. */
@@ -29,8 +39,9 @@ export class AuditService {
 
   /** Entries, newest first. */
   async list(query: AuditQuery = {}): Promise<Page<AuditEntry>> {
-    checkQuery(query, ['userId', 'event']);
+    checkQuery(query, ['userId', 'event', 'since', 'before']);
     const { event } = query;
+    const times = [timeIn(query, 'since', MoreThanOrEqual), timeIn(query, 'before', LessThan)].flat();
     const userId = readUserId(query.userId);
     // A `userId` that is there but undefined is a caller's slip, and must not show everybody's entries.
     if ('userId' in query && userId === undefined) return { items: [], next: null };
@@ -39,6 +50,7 @@ export class AuditService {
       const where: FindOptionsWhere<AuditEntry> = {
         ...(userId !== undefined && { userId }),
         ...(event && { event }),
+        ...(times.length > 0 && { createdAt: And(...times) }),
         ...(after !== undefined && { id: LessThan(after) }),
       };
       return this.database.read(({ manager }) => manager.find(AuditEntry, { where, order: { id: 'DESC' }, take }));

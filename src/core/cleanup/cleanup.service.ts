@@ -21,6 +21,7 @@ export interface AddsExpiry {
 export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
   private readonly logger = new Logger('Gatehouse');
   private readonly shutdown = new AbortController();
+  private readonly chores: (() => Promise<unknown>)[] = [];
   private timer?: NodeJS.Timeout;
   private running?: Promise<unknown>;
 
@@ -46,6 +47,14 @@ export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
     await this.running;
   }
 
+  /**
+   * For a feature's rows that take more than deleting.
+   * @internal
+   */
+  alsoRun(chore: () => Promise<unknown>): void {
+    this.chores.push(chore);
+  }
+
   /** Cleans up now, and answers how many rows went from each table. */
   async deleteExpired(): Promise<CleanupCounts> {
     const now = Date.now();
@@ -60,6 +69,7 @@ export class CleanupService implements OnApplicationBootstrap, OnModuleDestroy {
     };
     for (const table of this.features.flatMap(({ expiring = [] }) => expiring))
       Object.assign(counts, { [table]: await upTo(table, now) });
+    for (const chore of this.chores) await chore();
     return counts;
   }
 }

@@ -23,7 +23,14 @@ export interface AuthEventMap extends FeatureFields<'events'> {
 export type AuthEventName = keyof AuthEventMap;
 
 export type AuthEvent<Name extends AuthEventName = AuthEventName> = {
-  [N in Name]: AuthEventMap[N] & { name: N; at: Date; ip: string | null; userAgent: string | null };
+  [N in Name]: AuthEventMap[N] & {
+    name: N;
+    at: Date;
+    ip: string | null;
+    userAgent: string | null;
+    /** The admin who did it, also while impersonating the user. */
+    actorId?: number;
+  };
 }[Name];
 
 type Asker = Pick<AuthClient, 'ip' | 'userAgent'>;

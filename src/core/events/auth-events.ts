@@ -3,7 +3,7 @@ import type { EntityManager } from 'typeorm';
 import { describeDatabaseError, isDeadlock } from '../../base/database/database-errors';
 import type { Transaction } from '../../base/database/db';
 import { AuthError, reasonOf, unavailable } from '../../base/errors/auth.error';
-import { type AuthClient, storableAgent } from '../../base/http/auth-client';
+import { type AuthClient, actorOf, storableAgent } from '../../base/http/auth-client';
 import { canonicalIp } from '../../base/http/ip-address';
 import type { AuthCheckMap, AuthEvent, AuthEventMap, AuthEventName } from './auth-event';
 
@@ -92,7 +92,12 @@ export class AuthEvents {
 
   /** @internal */
   async emit<Name extends AuthEventName>(tx: Transaction, name: Name, fields: AuthEventMap[Name], client: AuthClient) {
-    const origin = { ip: canonicalIp(client.ip) ?? null, userAgent: storableAgent(client.userAgent) };
+    const actorId = actorOf(client);
+    const origin = {
+      ip: canonicalIp(client.ip) ?? null,
+      userAgent: storableAgent(client.userAgent),
+      ...(actorId !== undefined && { actorId }),
+    };
     const event = { name, at: new Date(), ...origin, ...fields } as AuthEvent;
     for (const record of this.recorders) await record(tx, event);
     for (const handler of this.partners.of(name)) await this.runWithin(tx, handler, event);

@@ -35,7 +35,7 @@ export interface IssuedKey {
 export const newKey = (lifetime: Duration): IssuedKey => ({ key: randomToken(KEY_BYTES), expiresAt: lifetime.after() });
 
 /** Our keys are hex, so their case is nothing. Imported ones are shorter, and their case counts, as may punctuation. */
-function readingsOf(typed: string): string[] {
+export function readingsOf(typed: string): string[] {
   const key = lettersAndDigits(typed);
   return key.length === 2 * KEY_BYTES ? [withoutLookAlikes(key)] : [key, typed.trim()];
 }

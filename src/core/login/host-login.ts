@@ -3,6 +3,7 @@ import { invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { isRecord } from '../../base/options/rules';
 import { BlockService } from '../blocking/block.service';
+import { IMPERSONATION } from '../sessions/session-lifetime';
 import { spellingsOf } from '../users/email-address';
 import { UserStore } from '../users/user.store';
 import { type LoginChoicesInput, type LoginResult, choicesIn } from './login-result';
@@ -31,7 +32,8 @@ export class HostLogin {
   async complete(userId: unknown, input: CompleteLoginInput, client: AuthClient): Promise<LoginResult> {
     const given: unknown = isRecord(input) ? input.method : undefined;
     const method = typeof given === 'string' ? given.trim() : '';
-    if (!METHOD.test(method)) throw invalidField('method', given == null ? 'field_required' : 'field_invalid');
+    if (!METHOD.test(method) || method === IMPERSONATION)
+      throw invalidField('method', given == null ? 'field_required' : 'field_invalid');
     // Nothing is guessed here, so no captcha is asked for.
     await this.blocks.refuseBlocked(client);
     const { user } = await this.users.get(userId);

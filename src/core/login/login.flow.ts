@@ -19,7 +19,7 @@ const NOBODY = 0;
 export interface FirstFactor {
   /** Its name in `Session.methods`. */
   method: string;
-  /** Whether it is two factors in one, so that no further step is asked for. */
+  /** Whether it is enough by itself, so that no further step is asked for. */
   isStrong?: boolean;
   /** Whose login it would be, if anybody's. A failure goes into that user's audit trail. */
   userId: number | undefined;

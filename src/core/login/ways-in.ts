@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Database } from '../../base/database/database';
-import type { Transaction } from '../../base/database/db';
+import type { Db, Transaction } from '../../base/database/db';
 import type { Tables } from '../../base/database/tables';
 import { AuthError } from '../../base/errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
@@ -15,8 +15,8 @@ export interface WayIn {
   methods(config: AuthConfig): string[];
   /** The route that logs in by it. While that is disabled, it does not count. */
   route: RouteName;
-  /** How many of them this user could log in with. */
-  count(tx: Transaction, user: User, tables: Tables, config: AuthConfig): Promise<number>;
+  /** The method of each one that this user could log in with. */
+  of(db: Db, user: User, tables: Tables, config: AuthConfig): Promise<string[]>;
   /** Removes those that the user has made. */
   removeAll?(tx: Transaction, user: User, tables: Tables): Promise<void>;
 }
@@ -25,7 +25,7 @@ export interface AddsWayIn {
   wayIn?: WayIn;
 }
 
-/** All the ways in to an account, over the features that are on. The account must be locked. */
+/** All the ways in to an account, over the features that are on. For a change, the account must be locked. */
 @Injectable()
 export class WaysIn {
   private readonly ways: WayIn[];
@@ -49,11 +49,16 @@ export class WaysIn {
     return [...(this.isPasswordUsable ? ['password'] : []), ...this.usable.flatMap((way) => way.methods(this.config))];
   }
 
+  /** One method for each way that works, such as `['password', 'passkey', 'passkey']`. */
+  async of(db: Db, { user, passwordHash }: Account): Promise<string[]> {
+    const methods = passwordHash !== null && this.isPasswordUsable ? ['password'] : [];
+    for (const way of this.usable) methods.push(...(await way.of(db, user, this.database.tables, this.config)));
+    return methods;
+  }
+
   /** For after a user has removed one. It throws `last_login_method`, which undoes that. */
-  async requireOneLeft(tx: Transaction, { user, passwordHash }: Account): Promise<void> {
-    if (passwordHash !== null && this.isPasswordUsable) return;
-    for (const way of this.usable) if ((await way.count(tx, user, this.database.tables, this.config)) > 0) return;
-    throw new AuthError('last_login_method');
+  async requireOneLeft(tx: Transaction, account: Account): Promise<void> {
+    if ((await this.of(tx, account)).length === 0) throw new AuthError('last_login_method');
   }
 
   async removeAllButPassword(tx: Transaction, user: User): Promise<void> {

@@ -11,7 +11,7 @@ export interface MailSpec {
   suppressedWith?: 'activation' | 'reset';
   /** Its last words. Default: `mail_ignore` if it has a link, and otherwise `mail_not_you`. */
   closing?: 'mail_ignore' | false;
-  /** For mail that carries a code: its link if it has one, as a URL or a path. `pathOf` says where a built-in page is. */
+  /** For mail that carries a code, or a guest's key: its link if it has one, as a URL or a path. `pathOf` says where a built-in page is. */
   linkWith?(
     mail: { code: string; params: Record<string, string> },
     config: AuthConfig,

@@ -76,7 +76,7 @@ export class MailRenderer {
     return mail.formatTime?.(time, language, site.timezone) ?? this.messages.formatTime(time, language);
   }
 
-  private linkOf({ kind, key, code, params }: QueuedMail): string | undefined {
+  private linkOf({ kind, key, code = key, params }: QueuedMail): string | undefined {
     const spec = this.catalog.of(kind);
     const codeLink = code && spec.linkWith?.({ code, params }, this.config, (page) => this.paths.page(page));
     if (codeLink) return this.paths.url(codeLink);

@@ -14,12 +14,14 @@ import { OutboxMail } from './outbox-mail.entity';
 import { OutboxWorker } from './outbox.worker';
 
 const KEYLESS_MAIL_LIFE_MS = 3 * 24 * 60 * 60 * 1000;
+const GUEST = 0;
 
 interface MailDetails {
   /** Default: the user's address. */
   to?: string;
   /** Used if the user has no language yet. */
   language?: string | null;
+  /** The mail is voided with it, unless it is to a guest, who can have no key in our table. */
   key?: IssuedKey;
   /** In place of a key. The mail is voided with `voidWith`, a key that it does not carry. */
   code?: { code: string; expiresAt: Date; voidWith?: string };
@@ -29,7 +31,7 @@ interface MailDetails {
 type Recipient = Pick<User, 'id' | 'email' | 'language'>;
 
 /** Somebody who has no account. Mail to one needs `GatehouseGuestMail1797724800001`. */
-export const guestAt = (email: string): Recipient => ({ id: 0, email, language: null });
+export const guestAt = (email: string): Recipient => ({ id: GUEST, email, language: null });
 
 /** Mail is written in the transaction of the change that it reports, so there is never one without the other. */
 @Injectable()
@@ -62,7 +64,10 @@ export class Outbox {
     if (this.isSuppressed(kind)) return;
     const { to = user.email, language = null, key, code, params = {} } = details;
     const at = Date.now();
-    const [expiresAt, parent] = [(key ?? code)?.expiresAt, key?.key ?? code?.voidWith];
+    const [expiresAt, parent] = [
+      (key ?? code)?.expiresAt,
+      code?.voidWith ?? (user.id === GUEST ? undefined : key?.key),
+    ];
     const secret = { key: key?.key, code: code?.code, expiresAt: expiresAt?.getTime() };
     const mail: QueuedMail = { kind, to, language: user.language ?? language, at, params, ...secret };
     await tx.manager.insert(OutboxMail, {

@@ -5,6 +5,8 @@ const ACCESS = 'gatehouse:access';
 /** `held` also lets in a session that a `SessionHold` keeps out of all else. */
 export type Access = 'public' | 'optional' | 'held' | 'session' | 'fresh';
 
+export const needsSession = (access: Access): boolean => access !== 'public' && access !== 'optional';
+
 /** Where two stand on one class or method, `fresh` wins in either order. */
 export const WithAccess =
   (access: Access): ClassDecorator & MethodDecorator =>

@@ -4,9 +4,14 @@ import type { Session } from './session.entity';
 
 type Timed = Pick<Session, 'remember' | 'createdAt'>;
 
+/** The one method of a session that an admin has been lent. */
+export const IMPERSONATION = 'impersonation';
+
+export const isImpersonated = ({ methods }: Pick<Session, 'methods'>): boolean => methods[0] === IMPERSONATION;
+
 /** Only a login here makes a session fresh, and renewal does not keep it so. */
 export const isFresh = ({ methods, createdAt }: Session, { session }: AuthConfig): boolean =>
-  methods.length > 0 && Date.now() < session.freshFor.after(createdAt).getTime();
+  methods.length > 0 && !isImpersonated({ methods }) && Date.now() < session.freshFor.after(createdAt).getTime();
 
 /** When sessions end, and when they are renewed. */
 export class SessionLifetime {
@@ -28,7 +33,7 @@ export class SessionLifetime {
   /** The new expiry, if the session is due for renewal and would gain by it. */
   renewalOf(session: Session, now: number): Date | undefined {
     const within = this.options.renewWithin?.milliseconds ?? this.lifetimeOf(session).milliseconds / 2;
-    if (session.expiresAt.getTime() - now >= within) return undefined;
+    if (session.expiresAt.getTime() - now >= within || isImpersonated(session)) return undefined;
     const expiresAt = this.expiryOf(session, now);
     return expiresAt > session.expiresAt ? expiresAt : undefined;
   }

@@ -9,6 +9,7 @@ import type { PageName } from '../../base/options/pages.options';
 import { FEATURES_ON, type FeatureNames } from '../../base/vocabulary';
 import type { User } from '../users/user.entity';
 import type { ActiveSession, FoundSession } from './active-session';
+import { isImpersonated } from './session-lifetime';
 import type { Session } from './session.entity';
 import { type SessionRow, SessionStore, deviceHashOf } from './session.store';
 import { TokenCarrier } from './token-carrier';
@@ -32,6 +33,8 @@ export interface AddsHold {
 /** Finds the session of a token, and renews it. */
 @Injectable()
 export class SessionLookup {
+  /** Says whether an admin may go on using a session. While no feature has set it, none may. */
+  impersonatorOf?: (session: Session) => Promise<number | undefined>;
   private readonly holds: SessionHold[];
   private readonly strongMethods: string[];
   /** The token that counts, for the few requests that carry several. */
@@ -51,7 +54,10 @@ export class SessionLookup {
   async find(token: unknown, client: AuthClient): Promise<FoundSession | null> {
     const row = couldBeToken(token) ? await this.store.find(token) : undefined;
     if (row?.status !== 'active' || Number(row.expires_at) <= Date.now() || !this.isBoundTo(row, client)) return null;
-    return this.store.read(row);
+    const found = this.store.read(row);
+    if (!isImpersonated(found.session)) return found;
+    found.session.impersonatorId = await this.impersonatorOf?.(found.session);
+    return found.session.impersonatorId === undefined ? null : found;
   }
 
   /** As `find`, for the first good one among a request's tokens. */
@@ -72,7 +78,8 @@ export class SessionLookup {
 
   holdOn({ user, session }: ActiveSession): SessionHold | undefined {
     const hold = this.holds.find((hold) => hold.holds(user));
-    return hold && !session.methods.some((method) => this.strongMethods.includes(method)) ? hold : undefined;
+    if (!hold || isImpersonated(session)) return undefined;
+    return session.methods.some((method) => this.strongMethods.includes(method)) ? undefined : hold;
   }
 
   /** The new expiry of a session that is due for one. */

@@ -36,4 +36,7 @@ export class Session {
 
   @TimeColumn('expires_at')
   expiresAt!: Date;
+
+  /** The admin who is using it, if its `methods` are `['impersonation']`. Only the session of a request or a token has it. */
+  impersonatorId?: number;
 }

@@ -7,7 +7,7 @@ import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
 import { type Access, accessOf } from './access';
-import { activeSessionOf, setActiveSession } from './active-session';
+import { type ActiveSession, activeSessionOf, setActiveSession } from './active-session';
 import { isFresh } from './session-lifetime';
 import { SessionLookup } from './session-lookup';
 import type { Session } from './session.entity';
@@ -25,15 +25,24 @@ export class SessionGuard implements CanActivate {
     private readonly messages: MessageService,
   ) {}
 
-  async canActivate(context: ExecutionContext): Promise<boolean> {
+  canActivate(context: ExecutionContext): Promise<boolean> {
     const access = accessOf(context);
-    if (access === 'public') return true;
+    return access === 'public' ? Promise.resolve(true) : this.admit(context, access);
+  }
+
+  /**
+   * For our other guards. `check` throws if the session will not do.
+   * @internal
+   */
+  async admit(context: ExecutionContext, access: Access, check?: (active: ActiveSession) => void): Promise<boolean> {
     const exchange = exchangeOf(context);
     try {
       if (!exchange) throw new AuthError('not_logged_in');
       // Used both globally and on the route, the guard runs twice. A socket's session can end between two messages.
       if (exchange.longLived || !activeSessionOf(exchange.request)) await this.authenticate(exchange, access);
       if (access === 'fresh') this.requireFresh(exchange);
+      const active = check && activeSessionOf(exchange.request);
+      if (active) check(active);
       return true;
     } catch (error) {
       throw transportError(refusal(error, exchange, this.messages), context);

@@ -70,20 +70,24 @@ export class SessionService {
 
   /** Ends one of a user's sessions. Throws `session_not_found`, also for another user's. */
   async end(userId: Id, sessionId: Id, client: AuthClient = {}): Promise<void> {
-    if (readId(sessionId) !== readId(client.sessionId))
-      await this.asking.requireFreshIfStrict(userId, client.sessionId);
+    if (readId(sessionId) !== readId(client.sessionId)) await this.mayEndOthers(userId, client);
     return this.ending.one(userId, sessionId, client);
   }
 
   /** Ends all of a user's sessions, and any login that waits for its next step. Answers how many sessions. */
   async logoutAll(userId: Id, client: AuthClient = {}): Promise<number> {
-    await this.asking.requireFreshIfStrict(userId, client.sessionId);
+    await this.mayEndOthers(userId, client);
     return this.ending.allOf(userId, client);
   }
 
   /** For an emergency: as `logoutAll`, for every user, and with no event. Answers how many sessions. */
   logoutEveryone(): Promise<number> {
     return this.ending.everyone();
+  }
+
+  private async mayEndOthers(userId: Id, client: AuthClient): Promise<void> {
+    await this.asking.refuseImpersonated(client);
+    await this.asking.requireFreshIfStrict(userId, client.sessionId);
   }
 
   private usable(active: ActiveSession | null): ActiveSession | null {

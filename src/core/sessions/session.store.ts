@@ -77,7 +77,7 @@ export class SessionStore {
   async create(
     tx: Transaction,
     userId: number,
-    login: Pick<Session, 'remember' | 'methods'>,
+    login: Pick<Session, 'remember' | 'methods'> & { expiresAt?: Date },
     client: AuthClient,
     alone = false,
   ) {
@@ -86,7 +86,7 @@ export class SessionStore {
     const createdAt = new Date();
     const ip = canonicalIp(client.ip) ?? null;
     const userAgent = storableAgent(client.userAgent);
-    const expiresAt = this.lifetime.expiryOf({ remember, createdAt }, createdAt.getTime());
+    const expiresAt = login.expiresAt ?? this.lifetime.expiryOf({ remember, createdAt }, createdAt.getTime());
     let sql =
       `INSERT INTO ${this.table} (user_id, token_hash, device_hash, remember, methods, ip, user_agent, ` +
       `created_at, expires_at) VALUES (?, ?, ?, ${remember ? 'TRUE' : 'FALSE'}, ?, ?, ?, ?, ?)`;

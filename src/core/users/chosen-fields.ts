@@ -1,6 +1,7 @@
 import { Inject, Injectable, type Type } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
 import type { AuthErrorCode } from '../../base/errors/codes';
+import type { TableKey } from '../../base/options/tables.options';
 import type { FeatureFields } from '../../base/vocabulary';
 import type { User } from './user.entity';
 
@@ -39,7 +40,13 @@ export interface ChosenField {
 
 export interface AddsChosenField {
   /** With what OpenAPI must know before there is an instance. */
-  chosenField?: { provider: Type<ChosenField>; field: string; errors: readonly AuthErrorCode[] };
+  chosenField?: {
+    provider: Type<ChosenField>;
+    field: string;
+    errors: readonly AuthErrorCode[];
+    /** To find names by their start: a table with `user_id`, its indexed column, and how text is spelt there. */
+    search?: { table: TableKey; column: string; fold: (text: string) => string };
+  };
 }
 
 export const CHOSEN_SOURCES = Symbol('ChosenFields');

@@ -25,8 +25,15 @@ export class NewDetails {
     input: { email: unknown; profile?: unknown },
     client: AuthClient,
   ): Promise<Pick<NewUser, 'email' | 'chosen' | 'profile' | 'language'>> {
+    return { email: await this.emails.check(input.email), ...(await this.checkOwn(input, client)) };
+  }
+
+  /** All but the address. */
+  async checkOwn(
+    input: { profile?: unknown },
+    client: AuthClient,
+  ): Promise<Pick<NewUser, 'chosen' | 'profile' | 'language'>> {
     return {
-      email: await this.emails.check(input.email),
       chosen: this.chosen.check(input, { byHost: false }),
       profile: await this.profiles.checkNew(input.profile),
       language: this.messages.match(client.language) ?? null,

@@ -1,6 +1,8 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { Database } from '../../base/database/database';
+import type { Engine } from '../../base/database/engine';
 import type { Tables } from '../../base/database/tables';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { FEATURES_ON } from '../../base/vocabulary';
 import { User, type UserStatus } from './user.entity';
 
@@ -38,8 +40,8 @@ function userFrom(row: UserRow): User {
 export interface UserExtra {
   field: keyof User;
   /** An expression over the users table, whose alias is `u`. */
-  sql(tables: Tables): string;
-  read(value: unknown): unknown;
+  sql(tables: Tables, engine: Engine): string;
+  read(value: unknown, config: AuthConfig): unknown;
   /** For OpenAPI. */
   schema: Record<string, unknown>;
 }
@@ -70,14 +72,21 @@ export class UserRows {
   readonly columns: string;
   private readonly extras: (UserExtra & { alias: string })[];
 
-  constructor(@Inject(FEATURES_ON) features: readonly AddsUserExtras[], { tables }: Database) {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    @Inject(FEATURES_ON) features: readonly AddsUserExtras[],
+    { tables, engine }: Database,
+  ) {
     this.extras = extrasOf(features).map((extra, index) => ({ ...extra, alias: `extra_${index}` }));
-    this.columns = [USER_COLUMNS, ...this.extras.map((extra) => `${extra.sql(tables)} AS ${extra.alias}`)].join(', ');
+    this.columns = [USER_COLUMNS, ...this.extras.map((extra) => `${extra.sql(tables, engine)} AS ${extra.alias}`)].join(
+      ', ',
+    );
   }
 
   read(row: UserRow): User {
     const user = userFrom(row);
-    for (const extra of this.extras) Reflect.set(user, extra.field, extra.read(Reflect.get(row, extra.alias)));
+    for (const extra of this.extras)
+      Reflect.set(user, extra.field, extra.read(Reflect.get(row, extra.alias), this.config));
     return user;
   }
 }

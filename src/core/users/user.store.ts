@@ -9,7 +9,7 @@ import { spellingsOf } from './email-address';
 import { type UserRow, UserRows } from './user-rows';
 import { User, type UserStatus } from './user.entity';
 
-const LARGEST_ID = 2 ** 31 - 1;
+export const LARGEST_ID = 2 ** 31 - 1;
 
 /** A user with what proves who they are. It stays inside the module. */
 export interface Account {

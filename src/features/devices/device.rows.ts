@@ -5,6 +5,7 @@ import { AuditService } from '../../core/audit/audit.service';
 import { deviceName } from '../../core/messages/device-name';
 import { phrase } from '../../core/messages/phrase';
 import type { ActiveSession } from '../../core/sessions/active-session';
+import { isImpersonated } from '../../core/sessions/session-lifetime';
 import type { Session } from '../../core/sessions/session.entity';
 import { SessionService } from '../../core/sessions/session.service';
 import type { AccountRows } from '../../web/pages/account-overview';
@@ -23,7 +24,14 @@ const deviceOf = ({ text }: Visit, userAgent: string | null) =>
 
 const timeOf = (visit: Visit, at: Date) => html`<time datetime="${at.toISOString()}">${visit.time(at)}</time>`;
 
-function facts(visit: Visit, { createdAt, ip }: Session | AuditEntry, device?: string): Html {
+/** Where an admin sits is not the user's to know. */
+const isAdmins = (item: Session | AuditEntry) => ('methods' in item ? isImpersonated(item) : 'actorId' in item.details);
+
+const nameOf = (visit: Visit, item: Session | AuditEntry) =>
+  isAdmins(item) ? visit.text('page_an_admin') : deviceOf(visit, item.userAgent);
+
+function facts(visit: Visit, item: Session | AuditEntry, device?: string): Html {
+  const [createdAt, ip] = [item.createdAt, !isAdmins(item) && item.ip];
   return html`<p class="gh-hint gh-facts">
     ${timeOf(visit, createdAt)} ${device && html`<span>${device}</span>`} ${ip && html`<bdi dir="ltr">${ip}</bdi>`}
   </p>`;
@@ -45,7 +53,7 @@ function deviceItem(visit: Visit, session: Session, isCurrent: boolean): Html {
       </form>`;
   return html`<li>
     <div id="${id}">
-      <p>${deviceOf(visit, session.userAgent)}</p>
+      <p>${nameOf(visit, session)}</p>
       ${facts(visit, session)}
     </div>
     ${action}
@@ -55,7 +63,7 @@ function deviceItem(visit: Visit, session: Session, isCurrent: boolean): Html {
 function devicesRow(visit: Visit, sessions: Session[], current: Session): AccountRow[] {
   const everywhere = visit.isRouteOn('logout-all') && buttonForm(visit, 'logout-all', 'page_logout_all');
   if (sessions.length === 0 && !everywhere) return [];
-  const state = firstFew(sessions.map(({ userAgent }) => deviceOf(visit, userAgent)));
+  const state = firstFew(sessions.map((session) => nameOf(visit, session)));
   const content = [
     listed(sessions.map((session) => deviceItem(visit, session, session.id === current.id))),
     everywhere && html`<div class="gh-actions">${everywhere}</div>`,
@@ -73,7 +81,7 @@ function activityRow(visit: Visit, entries: AuditEntry[]): AccountRow[] {
       html`<li>
         <div>
           <p>${visit.text(eventCode(entry.event))}</p>
-          ${facts(visit, entry, entry.userAgent === null ? undefined : deviceOf(visit, entry.userAgent))}
+          ${facts(visit, entry, entry.userAgent === null && !isAdmins(entry) ? undefined : nameOf(visit, entry))}
         </div>
       </li>`,
   );

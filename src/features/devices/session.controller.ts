@@ -1,6 +1,7 @@
 import { Controller, Param } from '@nestjs/common';
 import { clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
+import { isImpersonated } from '../../core/sessions/session-lifetime';
 import { CurrentSession } from '../../core/sessions/session.decorators';
 import { Session } from '../../core/sessions/session.entity';
 import { SessionService } from '../../core/sessions/session.service';
@@ -10,21 +11,20 @@ import { Replies, type Reply } from '../../web/api/replies';
 import { BOOLEAN, INTEGER, STRING, TIME, listOf, object } from '../../web/openapi/schemas';
 import { DeviceActions } from './device.actions';
 
-type ListedSession = Omit<Session, 'userId' | 'methods'> & { current: boolean };
+type ListedSession = Omit<Session, 'userId' | 'methods' | 'impersonatorId'> & { current: boolean; impersonated?: true };
+
+const SESSION = {
+  id: INTEGER,
+  ip: { ...STRING, nullable: true },
+  userAgent: { ...STRING, nullable: true },
+  remember: BOOLEAN,
+  createdAt: TIME,
+  expiresAt: TIME,
+  current: BOOLEAN,
+};
 
 const withSessions = () => ({
-  sessions: listOf({
-    title: 'AuthSession',
-    ...object({
-      id: INTEGER,
-      ip: { ...STRING, nullable: true },
-      userAgent: { ...STRING, nullable: true },
-      remember: BOOLEAN,
-      createdAt: TIME,
-      expiresAt: TIME,
-      current: BOOLEAN,
-    }),
-  }),
+  sessions: listOf({ title: 'AuthSession', ...object({ ...SESSION, impersonated: BOOLEAN }, Object.keys(SESSION)) }),
 });
 
 /** None of these looks at blocking: a blocked address keeps its sessions and can end them. */
@@ -56,8 +56,10 @@ export class SessionController {
   async list(@CurrentSession() current: Session): Promise<{ sessions: ListedSession[] }> {
     const sessions = await this.sessions.list(current.userId);
     return {
-      sessions: sessions.map(({ id, ip, userAgent, remember, createdAt, expiresAt }) => {
-        return { id, ip, userAgent, remember, createdAt, expiresAt, current: id === current.id };
+      sessions: sessions.map(({ id, ip, userAgent, remember, methods, createdAt, expiresAt }) => {
+        const listed = { id, ip, userAgent, remember, createdAt, expiresAt, current: id === current.id };
+        // Where an admin sits is not the user's to know.
+        return isImpersonated({ methods }) ? { ...listed, ip: null, userAgent: null, impersonated: true } : listed;
       }),
     };
   }

@@ -30,5 +30,5 @@ export const emailLogin: Feature = {
   loginButtons: (visit) => loginButton(visit, 'email-login/request', 'page_email_login'),
   userExtras: [HAS_PASSWORD],
   // Every account has a mailbox.
-  wayIn: { methods: () => ['email'], route: 'email-login', count: () => Promise.resolve(1) },
+  wayIn: { methods: () => ['email'], route: 'email-login', of: () => Promise.resolve(['email']) },
 };

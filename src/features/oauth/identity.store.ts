@@ -42,9 +42,10 @@ export const IDENTITY_WAY: WayIn = {
   methods: (config) => providersIn(config).map(({ name }) => methodOf(name)),
   route: 'oauth',
   // One whose provider has left the options is no way in.
-  async count(tx, user, { identities }, config) {
-    const rows = await tx.rows<Row>(`SELECT issuer FROM ${identities.sql} WHERE user_id = ?`, [user.id]);
-    return rows.filter(({ issuer }) => providersIn(config).some((provider) => canIssueAs(provider, issuer))).length;
+  async of(db, user, { identities }, config) {
+    const rows = await db.rows<Row>(`SELECT issuer, provider FROM ${identities.sql} WHERE user_id = ?`, [user.id]);
+    const usable = rows.filter(({ issuer }) => providersIn(config).some((provider) => canIssueAs(provider, issuer)));
+    return usable.map(({ provider }) => methodOf(provider));
   },
   async removeAll(tx, user, { identities }) {
     await tx.execute(`DELETE FROM ${identities.sql} WHERE user_id = ?`, [user.id]);

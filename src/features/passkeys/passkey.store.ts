@@ -60,8 +60,8 @@ function read(row: Row): StoredPasskey {
 export const PASSKEY_WAY: WayIn = {
   methods: () => ['passkey'],
   route: 'passkeys/login',
-  count: async (tx, user, { passkeys }) =>
-    (await tx.rows(`SELECT id FROM ${passkeys.sql} WHERE user_id = ?`, [user.id])).length,
+  of: async (db, user, { passkeys }) =>
+    (await db.rows(`SELECT id FROM ${passkeys.sql} WHERE user_id = ?`, [user.id])).map(() => 'passkey'),
   async removeAll(tx, user, { passkeys }) {
     await tx.execute(`DELETE FROM ${passkeys.sql} WHERE user_id = ?`, [user.id]);
   },

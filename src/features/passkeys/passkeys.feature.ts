@@ -24,7 +24,7 @@ export const passkeys: Feature = {
   providers: [PasskeyStore, Challenges, Ceremonies, PasskeyChanges, PasskeyFactor, PasskeyService],
   controllers: [PasskeyController],
   pageControllers: [PasskeyPages],
-  scripts: ['passkeys.js'],
+  assets: ['passkeys.js'],
   accountRows: PasskeyRow,
   loginButtons: passkeyButton,
   // The browser then offers passkeys among what it would fill in.

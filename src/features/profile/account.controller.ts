@@ -3,13 +3,15 @@ import { IsObject, IsOptional, IsString } from 'class-validator';
 import { type AuthClient, CurrentClient, clientOf } from '../../base/http/auth-client';
 import type { Exchange } from '../../base/http/exchange';
 import type { AuthConfig } from '../../base/options/auth.config';
-import { CurrentUser } from '../../core/sessions/session.decorators';
+import { CurrentSession, CurrentUser } from '../../core/sessions/session.decorators';
+import { Session } from '../../core/sessions/session.entity';
 import type { PublicUser } from '../../core/users/profile-policy';
 import { User } from '../../core/users/user.entity';
 import { BodyDto, CheckedBody, CurrentExchange, chosenIn } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { Replies, type Reply } from '../../web/api/replies';
 import { PasswordDto } from '../../web/api/shared.dto';
+import { INTEGER } from '../../web/openapi/schemas';
 import { EmailChangeFlow } from '../email-change/email-change.flow';
 import { EmailChangeRoutes } from '../email-change/email-change.routes';
 import { DeletionAction } from './deletion.action';
@@ -34,9 +36,18 @@ export class AccountController extends EmailChangeRoutes {
     super(emailChange, replies);
   }
 
-  @Endpoint('me', { summary: 'Read the logged-in user', method: 'GET', access: 'session', always: withUser })
-  me(@CurrentUser() user: User): { user: PublicUser } {
-    return { user: this.profiles.toPublic(user) };
+  @Endpoint('me', {
+    summary: 'Read the logged-in user',
+    method: 'GET',
+    access: 'session',
+    always: withUser,
+    sometimes: () => ({
+      impersonatorId: { ...INTEGER, description: 'While an admin is using the site as this user.' },
+    }),
+  })
+  me(@CurrentUser() user: User, @CurrentSession() session?: Session): { user: PublicUser; impersonatorId?: number } {
+    const impersonatorId = session?.impersonatorId;
+    return { user: this.profiles.toPublic(user), ...(impersonatorId !== undefined && { impersonatorId }) };
   }
 
   @Endpoint('me', {

@@ -55,6 +55,14 @@ export const twoFactor: Feature = {
       mails: true,
       run: (app, user, client) => app.get(TwoFactorService).remove(user.id, client),
       done: (who) => `Removed the second factor of ${who}.`,
+      admin: {
+        label: 'Remove second factor',
+        warning:
+          'One factor will then open this account, and its sessions will end. Make sure that it is its owner who asks.',
+        reply: 'two_factor_disabled',
+        isOffered: (user) => user.twoFactorEnabled,
+        fact: (user) => ['Second factor', user.twoFactorEnabled ? 'On' : 'Off'],
+      },
     },
   },
 };

@@ -33,7 +33,7 @@ const RESERVED = (
  * Released: names are stored under what this answers. Going by capitals makes ß and ss, or ς and σ, the same, and the
  * last step does that for the dotted and dotless i.
  */
-const fold = (name: string) =>
+export const fold = (name: string) =>
   name
     .normalize('NFKC')
     .toLowerCase()

@@ -1,6 +1,8 @@
 import type { Feature } from '../../web/feature';
 import { inputField } from '../../web/pages/views/fields';
 import { GatehouseUsernames1797724800002 } from './1797724800002-usernames';
+import { GatehouseUsernameStarts1797724800006 } from './1797724800006-username-starts';
+import { fold } from './username-rules';
 import { UsernameField } from './username.field';
 import { UsernameStore } from './username.store';
 import { ERRORS, OPTIONS } from './usernames.names';
@@ -10,10 +12,15 @@ export const usernames: Feature = {
   isOn: (config) => config.usernames !== false,
   errors: ERRORS,
   tables: ['usernames'],
-  migrations: [GatehouseUsernames1797724800002],
+  migrations: [GatehouseUsernames1797724800002, GatehouseUsernameStarts1797724800006],
   expiring: ['usernames'],
   providers: [UsernameStore, UsernameField],
-  chosenField: { provider: UsernameField, field: 'username', errors: Object.keys(ERRORS) as (keyof typeof ERRORS)[] },
+  chosenField: {
+    provider: UsernameField,
+    field: 'username',
+    errors: Object.keys(ERRORS) as (keyof typeof ERRORS)[],
+    search: { table: 'usernames', column: 'name_key', fold },
+  },
   userExtras: [
     {
       field: 'username',

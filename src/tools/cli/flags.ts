@@ -1,5 +1,6 @@
 import { type Command, InvalidArgumentError } from 'commander';
 import { isBlank } from '../../base/options/environment-text';
+import type { UserStatus } from '../../core/users/user.entity';
 
 /** How to reach the app's tables and options. */
 export interface HostFlags {
@@ -9,6 +10,20 @@ export interface HostFlags {
   tablePrefix?: string;
   table?: Record<string, string>;
 }
+
+/** Those of `user create` and `user list`. */
+export interface UserFlags extends HostFlags {
+  role?: string[];
+  search?: string;
+  status?: UserStatus;
+  limit?: string;
+  after?: string;
+}
+
+export const addRoles = (given: string, roles: string[] = []): string[] => [
+  ...roles,
+  ...given.split(',').filter((role) => !isBlank(role)),
+];
 
 function addTable(pair: string, tables: Record<string, string> = {}): Record<string, string> {
   if (isBlank(pair)) return tables;

@@ -2,14 +2,14 @@ import { Command, CommanderError, InvalidArgumentError } from 'commander';
 import { VERSION } from '../../base/package/package-files';
 import { CommandError, EXIT, messageOf } from './command.error';
 import { copyFiles } from './copy-files.command';
-import { type HostFlags, givenFlags, withHostFlags, withJson } from './flags';
+import { type UserFlags, addRoles, givenFlags, withHostFlags, withJson } from './flags';
 import { type ImportFlags, withImportFlags } from './import.flags';
 import { costCheck, generateKey, versionCheck } from './machine.commands';
 import { type Terminal, withoutPasswords } from './terminal';
 
 export type DatabaseCommands = typeof import('./database.commands');
 
-type Action = (flags: HostFlags & ImportFlags & { yes?: boolean }, argument: string) => number | Promise<number>;
+type Action = (flags: UserFlags & ImportFlags & { yes?: boolean }, argument: string) => number | Promise<number>;
 type Act = (command: Command, action: Action) => void;
 
 const EXIT_CODES = '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 refused (or an import with clashes).';
@@ -65,11 +65,26 @@ function addUserCommands(
   };
 
   const create = add('create', 'create an active user', '<email>').addHelpText('after', PASSWORD_HELP);
+  create.option('--role <role>', 'a role for the user; may be repeated', addRoles);
   act(create, (flags, email) => load().createUser(terminal, flags, email));
   const setPassword = add('set-password', "replace a user's password, and end their sessions");
   act(setPassword.addHelpText('after', PASSWORD_HELP), (flags, who) => load().setPassword(terminal, flags, who));
   for (const name of Object.keys(changes) as (keyof typeof changes)[]) {
     act(add(name, changes[name]), (flags, who) => load().changeUser(terminal, flags, who, name));
+  }
+  const list = withHostFlags(user.command('list').description('list users, a page at a time'))
+    .option('--search <text>', 'an id, or the start of an address')
+    .option('--status <status>', 'pending, active or disabled', (status) => status.trim().toLowerCase())
+    .option('--role <role>', 'only those who have it', addRoles)
+    .option('--limit <count>', 'from 1 to 1000 (default: 50)')
+    .option('--after <next>', 'where the page before ended');
+  act(list, (flags) => load().listUsers(terminal, flags));
+  for (const [name, description] of [
+    ['grant', 'give a user a role'],
+    ['revoke', 'take a role from a user'],
+  ] as const) {
+    const command = add(name, description).argument('<role>');
+    act(command, (flags, who) => load().changeRole(terminal, flags, who, name, command.args[1] ?? ''));
   }
   // The features bring Nest with them, which the other commands should not wait for.
   for (const [name, command] of argv.includes('user') ? load().FEATURE_COMMANDS : []) {

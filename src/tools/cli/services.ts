@@ -15,6 +15,7 @@ import { CommandError } from './command.error';
 import { databaseOf, inSchema, missingFile, withConnection } from './connection';
 import type { HostFlags } from './flags';
 import { type Host, readHost } from './host';
+import { guessRoles } from './role-options';
 import type { Terminal } from './terminal';
 
 export interface Services extends Omit<AppOptions, 'options'> {
@@ -82,16 +83,19 @@ export function startModule(
   );
 }
 
-/** Runs `work` with the module's own services. */
+/** Runs `work` with the module's own services. `roles` are those that it names, if it has to do with any. */
 export function withServices<T>(
   terminal: Terminal,
   flags: HostFlags,
   work: (services: Services) => Promise<T>,
-  siteKey?: string,
+  { siteKey, roles }: { siteKey?: string; roles?: readonly string[] } = {},
 ): Promise<T> {
   return withTables(terminal, flags, async (dataSource, host) => {
     const { options, ...known } = await appOptions(host, siteKey, dataSource);
-    const app = await startModule(dataSource, options, (message) => terminal.note(`warning: ${String(message)}`));
+    const guessed = roles && !known.given && (await guessRoles(terminal, dataSource, roles));
+    const app = await startModule(dataSource, { ...options, ...guessed }, (message) =>
+      terminal.note(`warning: ${String(message)}`),
+    );
     try {
       return await work({ app, ...known });
     } finally {

@@ -67,12 +67,9 @@ export async function unblock(terminal: Terminal, flags: HostFlags, given: strin
     throw new CommandError('usage', `${JSON.stringify(given)} is neither an IP address nor an email address.`);
   }
   const failures = await (email
-    ? withServices(
-        terminal,
-        flags,
-        (services) => unblockAccount(services, given),
-        terminal.streams.env.GATEHOUSE_SITE_KEY,
-      )
+    ? withServices(terminal, flags, (services) => unblockAccount(services, given), {
+        siteKey: terminal.streams.env.GATEHOUSE_SITE_KEY,
+      })
     : withServices(terminal, flags, ({ app }) => app.get(BlockService).unblock(ip)));
   const subject = email ?? networkOf(ip);
   const text =

@@ -4,6 +4,7 @@ import {
   HttpCode,
   Patch,
   Post,
+  Put,
   SetMetadata,
   UseFilters,
   UseGuards,
@@ -15,11 +16,12 @@ import { WithAccess } from '../../core/sessions/access';
 import { SessionGuard } from '../../core/sessions/session.guard';
 import { ApiFilter } from './error-replies';
 import { OwnRoute } from './host-interceptors';
+import { OwnerGuard } from './owner.guard';
 import { NamedRoute } from './route-name';
 import { ENDPOINT, type EndpointSpec, type Route } from './route-spec';
 import { RouteGuard } from './route.guard';
 
-const METHODS = { GET: Get, POST: Post, PATCH: Patch, DELETE: Delete };
+const METHODS = { GET: Get, POST: Post, PUT: Put, PATCH: Patch, DELETE: Delete };
 
 /** Declares one of our REST routes, with its guards in the order that they must run. */
 export function Endpoint(name: RouteName, spec: EndpointSpec): MethodDecorator {
@@ -32,7 +34,11 @@ export function Endpoint(name: RouteName, spec: EndpointSpec): MethodDecorator {
     OwnRoute(),
     SetMetadata(ENDPOINT, route),
     WithAccess(access),
-    UseGuards(RouteGuard, ...(blocking ? [BlockGuard] : []), ...(access === 'public' ? [] : [SessionGuard])),
+    UseGuards(
+      RouteGuard,
+      ...(blocking ? [BlockGuard] : []),
+      ...(access === 'public' ? [] : [SessionGuard, OwnerGuard]),
+    ),
     UseFilters(ApiFilter),
   );
 }

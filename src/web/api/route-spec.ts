@@ -11,7 +11,7 @@ type ReplyFields = (config: AuthConfig, user: Record<string, unknown>) => Record
 export interface EndpointSpec {
   summary: string;
   /** Default `POST`. */
-  method?: 'GET' | 'POST' | 'PATCH' | 'DELETE';
+  method?: 'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE';
   /** Default: the route's name. */
   path?: string;
   access: Access;
@@ -33,11 +33,10 @@ export interface EndpointSpec {
   readsSession?: boolean;
   /** Its body may have the chosen fields that are on: as they are, or in place of a field of its own. */
   chosen?: true | { inPlaceOf: string };
-  /**
-   * For a route that a browser is sent to, by any site, and that answers with a redirect or a page: what each parameter
-   * of its query means. It must itself refuse what another site may not ask for.
-   */
-  navigation?: Record<string, string>;
+  /** What each parameter of its query means. */
+  query?: Record<string, string>;
+  /** Any site may send a browser to it, so it must itself refuse what none may ask for. It answers with a redirect or a page. */
+  navigation?: boolean;
   /** Its body's `profile` must have every required field. */
   wholeProfile?: boolean;
 }

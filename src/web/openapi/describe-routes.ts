@@ -38,7 +38,7 @@ function describeController(
       ...[...route.path.matchAll(/:(\w+)/g)].map(([, name = '']) =>
         swagger.ApiParam({ name, type: name === 'id' ? 'integer' : 'string' }),
       ),
-      ...Object.entries(route.navigation ?? {}).map(([name, description]) =>
+      ...Object.entries(route.query ?? {}).map(([name, description]) =>
         swagger.ApiQuery({ name, description, type: 'string', required: false }),
       ),
     ];

@@ -2,6 +2,7 @@ import type { Type } from '@nestjs/common';
 import { type AuthErrorCode, ERROR_STATUS } from '../../base/errors/codes';
 import type { AuthConfig } from '../../base/options/auth.config';
 import type { AddsLoginStep } from '../../core/keys/login-challenges';
+import { needsSession } from '../../core/sessions/access';
 import type { AddsHold } from '../../core/sessions/session-lookup';
 import type { AddsChosenField } from '../../core/users/chosen-fields';
 import { type AddsUserExtras, extrasOf } from '../../core/users/user-rows';
@@ -22,8 +23,17 @@ import {
 } from './schemas';
 import { SCHEMES, type Schema } from './swagger';
 
+export interface AddsRouteErrors {
+  /** What it can make a route of another feature answer. */
+  routeErrors?(config: AuthConfig, route: Route): AuthErrorCode[];
+}
+
 /** Those that are on. */
-export type DescribedFeatures = readonly (AddsLoginStep & AddsHold & AddsUserExtras & AddsChosenField)[];
+export type DescribedFeatures = readonly (AddsLoginStep &
+  AddsHold &
+  AddsUserExtras &
+  AddsChosenField &
+  AddsRouteErrors)[];
 
 const RETRY_AFTER = { 'Retry-After': { description: 'Seconds until it is worth trying again.', schema: INTEGER } };
 
@@ -84,16 +94,17 @@ export function operationOf(
 
 function* errorsOf(route: Route, config: AuthConfig, features: DescribedFeatures): Generator<AuthErrorCode> {
   const { errors = [], method, access, blocking, logsIn, sensitive } = route;
-  const needsSession = access !== 'public' && access !== 'optional';
   yield* errors;
   if (logsIn) yield* ['account_inactive', 'account_disabled', 'login_refused', 'bearer_disabled'] as const;
   if (route.chosen === true) yield* features.flatMap(({ chosenField }) => chosenField?.errors ?? []);
   if (method !== 'GET') yield* ['request_invalid', 'cross_site_request'] as const;
   if (method !== 'GET' && config.throttle) yield 'too_many_requests';
-  if (needsSession) yield 'not_logged_in';
+  if (needsSession(access)) yield 'not_logged_in';
   if (access === 'fresh' || (sensitive && config.strict) || errors.includes('password_incorrect'))
     yield 'fresh_login_required';
-  if (needsSession && access !== 'held') yield* features.flatMap(({ hold }) => (hold?.isOn(config) ? hold.code : []));
+  if (needsSession(access) && access !== 'held')
+    yield* features.flatMap(({ hold }) => (hold?.isOn(config) ? hold.code : []));
+  yield* features.flatMap((feature) => feature.routeErrors?.(config, route) ?? []);
   if (blocking) yield 'user_blocked';
   if (blocking && config.captcha) yield 'user_verify_failed';
   yield 'system_error';
@@ -122,7 +133,7 @@ function successOf({ status, replies, always, sometimes }: Route, config: AuthCo
 
 export function responsesOf(route: Route, config: AuthConfig, features: DescribedFeatures): Schema[] {
   if (route.navigation) return NAVIGATION_RESPONSES;
-  const errors = [...new Set(errorsOf(route, config, features))];
+  const errors = [...new Set(errorsOf(route, config, features))].filter((code) => code in ERROR_STATUS);
   const failures = [...new Set(errors.map((code) => ERROR_STATUS[code]))].map((status) => {
     const codes = errors.filter((code) => ERROR_STATUS[code] === status);
     const headers = (status === 429 || status === 503) && { headers: RETRY_AFTER };

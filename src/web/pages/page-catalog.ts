@@ -7,6 +7,7 @@ import type { AddsLoginStep } from '../../core/keys/login-challenges';
 import type { AddsHold } from '../../core/sessions/session-lookup';
 import type { User } from '../../core/users/user.entity';
 import { handlersOf } from '../api/handlers';
+import type { AssetName } from './assets/asset.store';
 import { type PageSpec, pageHandlerOf } from './page-spec';
 import type { Field } from './views/view';
 import type { Visit } from './visit';
@@ -26,7 +27,9 @@ export interface AddsPages extends AddsLoginStep, AddsHold {
   /** The control of its `chosenField`, with the stored value if there is a user. */
   chosenControl?(visit: Visit, user?: User): Field;
   /** Its files in `assets/pages/`. */
-  scripts?: readonly `${string}.js`[];
+  assets?: readonly AssetName[];
+  /** What it puts above every page, whatever the host's templates do. */
+  banner?(visit: Visit): HtmlValue;
   /** The pages that the login page links to. */
   loginLinks?(visit: Visit, error?: AuthErrorBody): PageName[];
 }

@@ -2,7 +2,7 @@ import { Injectable, Logger } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import { type AuthErrorBody, reasonOf } from '../../base/errors/auth.error';
 import type { AuthSuccessCode } from '../../base/errors/codes';
-import { Html } from '../../base/html/html';
+import { Html, html } from '../../base/html/html';
 import { isAnswered, setHeader } from '../../base/http/exchange';
 import type { PageContext, PageName } from '../../base/options/pages.options';
 import { MessageService } from '../../core/messages/message.service';
@@ -52,7 +52,8 @@ export class PageReplies {
     const standard = contentOf(view);
     const own = await templates[view.name]?.(page, standard);
     const content = typeof own === 'string' ? new Html(own) : (own ?? standard);
-    const parts = { head: headOf(visit, view), content };
+    const banners = visit.features.map((feature) => feature.banner?.(visit));
+    const parts = { head: headOf(visit, view), content: html`${banners}${content}` };
     this.reply(visit, view, (layout ? await layout(page, parts) : standardLayout(page, parts, logo)).toString());
   }
 

@@ -19,6 +19,8 @@ export interface PageSpec {
   prompt?: 'password' | 'sensitive';
   /** Its route is never blocked, so it shows no captcha. */
   unblocked?: boolean;
+  /** For a page that is in one language only. */
+  language?: string;
 }
 
 /** A login ends here, so it is always on. Its rows go with their routes. */

@@ -2,6 +2,7 @@ import { Injectable } from '@nestjs/common';
 import { AuthError, type AuthErrorBody, hasCode } from '../../base/errors/auth.error';
 import { BlockService } from '../../core/blocking/block.service';
 import { CaptchaService } from '../../core/captcha/captcha.service';
+import { needsSession } from '../../core/sessions/access';
 import { isFresh } from '../../core/sessions/session-lifetime';
 import { AccountOverview } from './account-overview';
 import type { PageSpec } from './page-spec';
@@ -28,6 +29,8 @@ export class PageViews {
 
   async of(page: PageSpec, visit: Visit, error?: AuthErrorBody): Promise<View> {
     if (!page.form) return this.overview.view(visit, error);
+    if (!error && needsSession(page.access) && visit.active()?.session.impersonatorId !== undefined)
+      throw new AuthError('impersonation_refused');
     if (!error && wantsNewLogin(page, visit)) throw new AuthError('fresh_login_required');
     const info = !page.unblocked && (await this.needsCaptcha(visit, error)) ? await this.captcha.describe() : null;
     return formView(page, page.form(visit, error), visit, error, info ? captchaWidget(info, visit) : undefined);

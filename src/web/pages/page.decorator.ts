@@ -19,6 +19,7 @@ import type { RouteName } from '../../base/options/routes.options';
 import { WithAccess } from '../../core/sessions/access';
 import { SessionGuard } from '../../core/sessions/session.guard';
 import { OwnRoute } from '../api/host-interceptors';
+import { OwnerGuard } from '../api/owner.guard';
 import { NamedRoute } from '../api/route-name';
 import { RouteGuard } from '../api/route.guard';
 import { PAGE_HANDLER, type PageHandler, type PageSpec, pageHandlerOf, pathOf } from './page-spec';
@@ -35,6 +36,7 @@ class VisitGuard implements CanActivate {
     await parseBody(exchange.request);
     const visit = this.visits.of(exchange);
     visit.page = pageHandlerOf(context.getHandler())?.page;
+    visit.language = visit.page?.language ?? visit.language;
     return true;
   }
 }
@@ -66,7 +68,7 @@ function handler(handled: PageHandler, method: MethodDecorator, route = handled.
     SetMetadata(PAGE_HANDLER, handled),
     WithAccess(handled.page.access),
     // The session comes before the throttle, since a refused form is shown again with its user's details.
-    UseGuards(VisitGuard, SessionGuard, RouteGuard),
+    UseGuards(VisitGuard, SessionGuard, RouteGuard, OwnerGuard),
   );
 }
 

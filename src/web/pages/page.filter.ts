@@ -55,6 +55,7 @@ export class PageFilter implements ExceptionFilter {
       return { statusCode, code: statusCode < 500 ? 'request_invalid' : 'system_error', message: thrown.message };
     }
     const error = this.errors.explain(thrown);
-    return error.describe(this.messages.translator(startErrorReply(error, visit, this.messages)));
+    startErrorReply(error, visit, this.messages);
+    return error.describe(this.messages.translator(visit.language));
   }
 }

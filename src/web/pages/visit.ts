@@ -25,7 +25,7 @@ export interface Visit extends Exchange {
   /** Those that are on. */
   readonly features: readonly AddsPages[];
   readonly client: AuthClient;
-  readonly language: string;
+  language: string;
   readonly submitted: boolean;
   /** The form's fields, or on a GET the query. */
   readonly values: Map<string, string>;
@@ -94,7 +94,7 @@ export class Visits {
     if (answer && isRecord(request.body)) request.body.captcha = answer;
     const language = this.messages.resolve(headerOf(request, 'accept-language'));
     const isRouteOn = (route: RouteName) => this.routes.isOn(route, config);
-    return {
+    const visit: Visit = {
       ...exchange,
       config,
       catalog,
@@ -109,16 +109,17 @@ export class Visits {
       next: returnAddress(values.get('next'), config.site.url),
       field: (name) => values.get(name) ?? '',
       active: () => activeSessionOf(request),
-      text: (code, params) => this.messages.text(code, language, params),
+      text: (code, params) => this.messages.text(code, visit.language, params),
       path: (page, query) => withQuery(this.paths.page(pathOf(page)), query),
       routePath: (route, query) => withQuery(this.paths.navigation(route), query),
       asset: (name) => `${this.paths.page(`assets/${name}`)}?v=${this.assets.get(name).version}`,
-      time: (time) => this.messages.formatTime(time, language),
+      time: (time) => this.messages.formatTime(time, visit.language),
       isOn: (name) => {
         const page = config.routes.pages !== false && catalog.named(name);
         return Boolean(page && (page.route === undefined || isRouteOn(page.route)));
       },
       isRouteOn,
     };
+    return visit;
   }
 }

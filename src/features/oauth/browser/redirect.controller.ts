@@ -14,8 +14,12 @@ import { TroubleFilter } from './trouble.filter';
 
 const CALLBACK = 'oauth/:provider/callback';
 
-const Navigation = (name: RouteName, spec: Pick<EndpointSpec, 'summary' | 'method' | 'path' | 'navigation'>) =>
-  applyDecorators(Endpoint(name, { ...spec, access: 'public' }), repliesItself, UseFilters(TroubleFilter));
+const Navigation = (name: RouteName, spec: Pick<EndpointSpec, 'summary' | 'method' | 'path' | 'query'>) =>
+  applyDecorators(
+    Endpoint(name, { ...spec, access: 'public', navigation: true }),
+    repliesItself,
+    UseFilters(TroubleFilter),
+  );
 
 /** Outside the host's versioning: a provider knows one address, and a browser cannot add a header to a link. */
 @Controller({ version: VERSION_NEUTRAL })
@@ -32,7 +36,7 @@ export class OAuthRedirectController {
     summary: 'Send a browser to a provider',
     method: 'GET',
     path: 'oauth/:provider',
-    navigation: {
+    query: {
       next: 'Where to go afterwards: a path on this site, or a URL at a trusted origin.',
       challenge: "An app's S256 challenge. `next` then gets a `code` or an `error`, and the browser no session.",
       remember: 'With `1`, the session outlasts the browser.',
@@ -44,13 +48,13 @@ export class OAuthRedirectController {
     this.pages.redirect(visit, await this.departures.toLogIn(visit, provider));
   }
 
-  @Navigation('oauth/callback', { summary: "Take a provider's answer", method: 'GET', path: CALLBACK, navigation: {} })
+  @Navigation('oauth/callback', { summary: "Take a provider's answer", method: 'GET', path: CALLBACK })
   callback(@Param('provider') provider: string, @CurrentExchange() exchange: Exchange): Promise<void> {
     return this.homecomings.receive(this.visits.of(exchange), provider);
   }
 
   /** Another site's POST brings no Lax cookie, and the GET that it is sent on to does. It decides nothing itself. */
-  @Navigation('oauth/callback', { summary: "Take a provider's answer from a form", path: CALLBACK, navigation: {} })
+  @Navigation('oauth/callback', { summary: "Take a provider's answer from a form", path: CALLBACK })
   postedCallback(@Param('provider') provider: string, @CurrentExchange() exchange: Exchange): void {
     const visit = this.visits.of(exchange);
     const answer = new URLSearchParams(answerIn(Object.fromEntries(visit.values)));

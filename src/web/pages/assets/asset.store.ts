@@ -48,12 +48,12 @@ export class AssetStore {
 
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
-    @Inject(FEATURES_ON) features: readonly { scripts?: readonly string[] }[],
+    @Inject(FEATURES_ON) features: readonly { assets?: readonly AssetName[] }[],
   ) {
-    const scripts = features.flatMap(({ scripts = [] }) => scripts);
+    const added = features.flatMap(({ assets = [] }) => assets);
     this.makers = new Map([
       ...Object.entries(SHARED),
-      ...scripts.map((name) => [name, () => joined(own(name))] as const),
+      ...added.map((name) => [name, () => (name.endsWith('.js') ? joined(own(name)) : own(name))] as const),
     ]);
   }
 

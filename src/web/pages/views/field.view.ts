@@ -89,7 +89,8 @@ export function fieldView(visit: Visit, field: Field, { form, errors, focus }: P
     'aria-invalid': invalid && 'true',
     'aria-describedby': described || undefined,
   });
-  const optional = !required && type !== 'checkbox' && html` <small>${visit.text('page_optional')}</small>`;
+  const optional =
+    !required && type !== 'checkbox' && !field.plainLabel && html` <small>${visit.text('page_optional')}</small>`;
   const label = html`<label for="${id}">${field.label}${optional}</label>`;
   return html`<div class="gh-field${type === 'checkbox' && ' gh-check'}">
     ${type === 'checkbox' ? [input, label] : [label, input]}

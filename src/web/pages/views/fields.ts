@@ -28,8 +28,8 @@ export const typedIn = (visit: Visit, name: string): string => (visit.submitted 
 export const emailField = (visit: Visit, label = 'page_email', autocomplete = 'username'): Field =>
   inputField(visit, 'email', label, 'email', { autocomplete, value: typedIn(visit, 'email') });
 
-/** For a user who is confirming that it is them. */
-export const fixedEmailField = (visit: Visit, { email }: User): Field => ({
+/** For somebody who is known already, such as a user who is confirming that it is them. */
+export const fixedEmailField = (visit: Visit, { email }: Pick<User, 'email'>): Field => ({
   ...emailField(visit),
   value: email,
   readonly: true,
@@ -55,7 +55,12 @@ export const passwordOwner = ({ active }: Visit): Html =>
   html`<input type="text" autocomplete="username" value="${active()?.user.email}" readonly hidden />`;
 
 /** A form that carries a mailed key: hidden if the link brought it, and otherwise asked for. */
-export function withKey(visit: Visit, error: AuthErrorBody | undefined, kind: KeyKind, form: Form): Form {
+export function withKey(
+  visit: Visit,
+  error: AuthErrorBody | undefined,
+  kind: Omit<KeyKind, 'purpose'>,
+  form: Form,
+): Form {
   const key = visit.field('key');
   const refusals = [kind.incorrect, kind.expired];
   if (key && !refusals.some((code) => code === error?.code)) return { ...form, hidden: { key } };

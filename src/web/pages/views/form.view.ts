@@ -10,7 +10,7 @@ import { hiddenFields } from './parts';
 import type { Field, Form, View, Widget } from './view';
 
 /** After these, sending any form again cannot succeed. */
-const DEAD_ENDS: AuthErrorCode[] = ['function_disabled', 'fresh_login_required'];
+const DEAD_ENDS: AuthErrorCode[] = ['function_disabled', 'fresh_login_required', 'impersonation_refused'];
 
 const messagesFor = ({ name }: Field, error?: AuthErrorBody) =>
   (error?.errors ?? []).filter(({ field }) => field === name).map(({ message }) => message);

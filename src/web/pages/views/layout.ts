@@ -6,7 +6,7 @@ import type { Visit } from '../visit';
 import { attributes } from './field.view';
 import type { View } from './view';
 
-export function headOf(visit: Visit, { title, widget, meter, refresh }: View): Html {
+export function headOf(visit: Visit, { title, widget, meter, refresh, styles = [] }: View): Html {
   const { site, pages, password, routes } = visit.config;
   const url = visit.asset;
   const style = (href: string) => html`<link rel="stylesheet" href="${href}" />`;
@@ -20,7 +20,9 @@ export function headOf(visit: Visit, { title, widget, meter, refresh }: View): H
   // With no minimum score there is nothing to measure a password against.
   const meters: AssetName[] = meter && password.minScore > 0 ? ['meter.js'] : [];
   // A route that browsers navigate to answers with a page even when the pages, and so their files, are off.
-  const names: AssetName[] = routes.pages ? ['pages.css', 'forms.js', ...meters, ...(widget?.assets ?? [])] : [];
+  const names: AssetName[] = routes.pages
+    ? ['pages.css', ...styles, 'forms.js', ...meters, ...(widget?.assets ?? [])]
+    : [];
   return html`<meta charset="utf-8" />
     <meta name="viewport" content="width=device-width, initial-scale=1" />
     <meta name="robots" content="noindex" />
@@ -29,8 +31,9 @@ export function headOf(visit: Visit, { title, widget, meter, refresh }: View): H
     ${names.map(load)} ${pages.stylesheet && style(pages.stylesheet)} ${widget?.script && script(widget.script)}`;
 }
 
-export function contentOf({ name, title, notice, alert, body }: View): Html {
-  return html`<div class="gh-card${name === 'account' && ' gh-wide'}">
+export function contentOf({ name, title, nav, notice, alert, body }: View): Html {
+  return html`<div class="gh-card${(name === 'account' || nav) && ' gh-wide'}">
+    ${nav}
     <h1>${title}</h1>
     ${notice && html`<p class="gh-notice" role="status">${notice}</p>`}
     ${alert && html`<div class="gh-alert" role="alert">${alert.map((line) => html`<p>${line}</p>`)}</div>`} ${body}

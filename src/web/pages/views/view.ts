@@ -8,7 +8,10 @@ import type { AssetName } from '../assets/asset.store';
 export interface View {
   name: PageName;
   title: string;
+  /** Above the title, on a wide page. */
+  nav?: Html;
   body: Html;
+  styles?: AssetName[];
   notice?: string;
   error?: AuthErrorBody;
   /** What to say about the error above the page. */
@@ -44,6 +47,8 @@ export interface Field {
   digits?: boolean;
   meter?: boolean;
   readonly?: boolean;
+  /** Its label does not say that it is optional. */
+  plainLabel?: boolean;
 }
 
 /** Its texts are the codes of messages. */

@@ -1,0 +1,39 @@
+import { type Engine, inByteOrder } from '../../base/database/engine';
+import { IndexMigration, type NewIndex } from '../../base/database/migrations/index-migration';
+import { FeatureMigration, type TableShapes } from '../../base/database/migrations/table-migration';
+
+export class GatehouseImpersonations1797724800009 extends FeatureMigration {
+  readonly name = 'GatehouseImpersonations1797724800009';
+
+  protected tables(): TableShapes {
+    return {
+      // A row outlives both its sessions, until their end has been audited.
+      impersonations: {
+        columns: [
+          'session_id bigint NOT NULL PRIMARY KEY',
+          'user_id integer NOT NULL',
+          'admin_id integer NOT NULL',
+          'admin_session_id bigint NOT NULL',
+        ],
+        indexes: { user: 'user_id', admin: 'admin_id' },
+        parents: { user_id: ['users', 'id'] },
+      },
+    };
+  }
+}
+
+export class GatehouseAdminIndexes1797724800010 extends IndexMigration {
+  readonly name = 'GatehouseAdminIndexes1797724800010';
+
+  protected indexes(engine: Engine): NewIndex[] {
+    const email = inByteOrder('email', engine);
+    return [
+      // On the other engines the unique index is in that order already.
+      ...(engine === 'postgres' ? [['users', 'start', email] satisfies NewIndex] : []),
+      ['users', 'status_start', `status, ${email}`],
+      ['users', 'status_id', 'status, id'],
+      ['users', 'made', 'created_at'],
+      ['audit', 'by_event', 'event, id, created_at'],
+    ];
+  }
+}

@@ -1,0 +1,64 @@
+import { Inject, Injectable } from '@nestjs/common';
+import { Keyring } from '../../../base/crypto/keyring';
+import { clientOf } from '../../../base/http/auth-client';
+import { cookieAttributes, readCookies, writeCookie } from '../../../base/http/cookies';
+import type { Exchange } from '../../../base/http/exchange';
+import { AUTH_CONFIG, type AuthConfig, cookieNamed } from '../../../base/options/auth.config';
+import type { Id } from '../../../base/validation/arguments';
+import { SessionLookup } from '../../../core/sessions/session-lookup';
+import { TokenCarrier } from '../../../core/sessions/token-carrier';
+import { asAdmin } from '../admin.guard';
+import { type Impersonation, Impersonations } from './impersonations';
+
+/** The admin's token opens only beside the lent one. So a logout leaves no way back, and neither cookie is one alone. */
+const purposeOf = (lentToken: string) => `way back from ${lentToken}`;
+
+/** Swaps a browser's session for the lent one, and back. A bearer client holds both tokens itself. */
+@Injectable()
+export class ImpersonationActions {
+  constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
+    private readonly impersonations: Impersonations,
+    private readonly lookup: SessionLookup,
+    private readonly carrier: TokenCarrier,
+    private readonly keyring: Keyring,
+  ) {}
+
+  async start(userId: Id, exchange: Exchange): Promise<Impersonation & { bearer: boolean }> {
+    const { bearer } = this.carrier.read(exchange.request);
+    const own = this.lookup.tokenOf(exchange.request) ?? '';
+    const lent = await this.impersonations.start(userId, asAdmin(exchange));
+    if (!bearer) {
+      await this.carrier.give(exchange, lent.token, lent.session);
+      this.keepWayBack(exchange, this.keyring.seal(purposeOf(lent.token), own));
+    }
+    return { ...lent, bearer };
+  }
+
+  /** It also gives the admin's session back once the lent one has expired. Any other session is left as it is. */
+  async stop(exchange: Exchange): Promise<void> {
+    const { request } = exchange;
+    const { tokens, bearer } = this.carrier.read(request);
+    const held = await this.lookup.findCarried(request);
+    if (held && held.session.impersonatorId === undefined) return;
+    if (held)
+      await this.impersonations.settle({ sessionId: held.session.id }, { all: true, client: clientOf(exchange) });
+    if (bearer) return;
+    const sealed = readCookies(request, this.cookieName).at(-1) ?? '';
+    const token = tokens.map((lent) => this.keyring.open(purposeOf(lent), sealed)?.text).find(Boolean);
+    const own = token && (await this.lookup.findCarried(request, [token]));
+    this.keepWayBack(exchange, '');
+    if (!own) return this.carrier.withdraw(exchange);
+    await this.impersonations.settle({ userId: own.user.id });
+    await this.carrier.give(exchange, token, own.session);
+  }
+
+  private get cookieName(): string {
+    return cookieNamed('gatehouse_admin', this.config);
+  }
+
+  private keepWayBack({ response }: Exchange, value: string): void {
+    const attributes = { ...cookieAttributes(this.config), httpOnly: true, ...(!value && { maxAge: 0 }) };
+    if (response) writeCookie(response, this.cookieName, value, attributes);
+  }
+}
