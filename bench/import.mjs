@@ -4,20 +4,10 @@
 // It makes its own databases on the test servers (TEST_POSTGRES_URL, TEST_MYSQL_URL), and drops them afterwards.
 import { spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import { cpus, loadavg, tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { cpus, loadavg } from 'node:os';
 import { text } from 'node:stream/consumers';
+import { createDatabase, require, undo, using } from './lib/scratch-database.mjs';
 
-const require = createRequire(new URL('../package.json', import.meta.url));
-const { DataSource } = require('typeorm');
-const { dataSourceOptionsOf } = require('./dist/base/database/database-url.js');
-
-const SERVERS = {
-  postgres: process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres',
-  mysql: process.env.TEST_MYSQL_URL ?? 'mysql://root@127.0.0.1:3306/mysql',
-};
 const IDS = {
   postgres: 'serial PRIMARY KEY',
   mysql: 'int AUTO_INCREMENT PRIMARY KEY',
@@ -37,24 +27,6 @@ if (!(users > 0 && users % 1000 === 0 && from in IDS && to in IDS)) {
 }
 
 const sha1 = (value) => createHash('sha1').update(value).digest('hex');
-const undo = [];
-
-async function using(url, work) {
-  const dataSource = await new DataSource({ ...dataSourceOptionsOf(url), statementCacheSize: 0 }).initialize();
-  return work(dataSource).finally(() => dataSource.destroy());
-}
-
-async function createDatabase(engine) {
-  if (engine === 'sqlite') {
-    const folder = mkdtempSync(join(tmpdir(), 'gatehouse-bench-'));
-    undo.push(() => rmSync(folder, { recursive: true }));
-    return `sqlite:${join(folder, 'site.sqlite')}`;
-  }
-  const name = `gatehouse_bench_${randomBytes(6).toString('hex')}`;
-  await using(SERVERS[engine], (server) => server.query(`CREATE DATABASE ${name}`));
-  undo.push(() => using(SERVERS[engine], (server) => server.query(`DROP DATABASE ${name}`)));
-  return new URL(`/${name}`, SERVERS[engine]).href;
-}
 
 /** Addresses and owners in no order, as on a real site. One user in 1000 repeats an address. */
 function tables() {

@@ -1,4 +1,4 @@
-import { hasCode } from '../../base/errors/auth.error';
+import { AuthError, hasCode } from '../../base/errors/auth.error';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { SessionService } from '../../core/sessions/session.service';
 import type { User } from '../../core/users/user.entity';
@@ -122,13 +122,11 @@ export function changeRole(
   role: string,
 ) {
   const run: Change = async (services, { id }) => {
-    const user = await services.app
-      .get(RoleService)
-      [change](id, role, CLIENT)
-      .catch((error: unknown) => {
-        if (hasCode(error, 'role_unknown', 'function_disabled')) knownRoles(services, [role]);
-        throw error;
-      });
+    const roles = services.app.get(RoleService);
+    const user = await roles[change](id, role, CLIENT).catch((error: unknown) => {
+      if (hasCode(error, 'role_unknown', 'function_disabled')) knownRoles(services, [role]);
+      throw error;
+    });
     return { user, text: `The roles of ${named(user)} are now: ${user.roles?.join(', ') || 'none'}.` };
   };
   return withUser(terminal, flags, who, run, [role]);
@@ -139,7 +137,13 @@ export function listUsers(terminal: Terminal, flags: UserFlags): Promise<number>
     const { search, status, limit, after } = flags;
     const [role, ...more] = knownRoles(services, flags.role ?? []);
     if (more.length > 0) throw new CommandError('usage', 'Give --role once.');
-    const { items, next } = await services.app.get(UserSearch).find({ search, status, role, limit, after });
+    const found = services.app.get(UserSearch).find({ search, status, role, limit, after });
+    const { items, next } = await found.catch((error: unknown) => {
+      const field = error instanceof AuthError && error.errors[0]?.field;
+      throw field
+        ? new CommandError('usage', `--${field} cannot have that value. Add --help to see what it takes.`)
+        : error;
+    });
     const lines = items.map(({ id, email, status, roles = [] }) =>
       [id, email, status, roles.join(',')].join('\t').trimEnd(),
     );
