@@ -6,6 +6,7 @@ import { randomBytes } from 'node:crypto';
 import { InboxController, deliver } from './inbox';
 import { OrdersController } from './orders.controller';
 import { startDemoProvider } from './provider';
+import { Seed } from './seed';
 import { ShopController } from './shop.controller';
 
 export const PORT = Number(process.env.PORT?.trim() || 3000);
@@ -36,11 +37,15 @@ class Profile {
         passkeys: true,
         emailLogin: { register: true },
         usernames: true,
+        roles: { admin: ['orders:pack'], packer: ['orders:pack'] },
+        admin: { impersonation: true },
+        invitations: true,
         // A real site has `google: { clientId, clientSecret }` here.
         oauth: { providers: { demo: (await startDemoProvider(() => `${SITE_URL}/auth/oauth/demo/callback`)).options } },
       }),
     }),
   ],
   controllers: [ShopController, OrdersController, InboxController],
+  providers: [Seed],
 })
 export class AppModule {}

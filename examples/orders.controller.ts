@@ -1,5 +1,5 @@
 import { Controller, Get, UseGuards } from '@nestjs/common';
-import { CurrentUser, SessionGuard, type User } from 'nestjs-gatehouse';
+import { CurrentUser, Permissions, SessionGuard, type User } from 'nestjs-gatehouse';
 
 @Controller('orders')
 @UseGuards(SessionGuard)
@@ -7,5 +7,11 @@ export class OrdersController {
   @Get()
   list(@CurrentUser() user: User) {
     return { customer: user.email, orders: [] };
+  }
+
+  @Get('unpacked')
+  @Permissions('orders:pack')
+  unpacked() {
+    return { orders: [] };
   }
 }

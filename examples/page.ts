@@ -34,6 +34,7 @@ export function page(title: string, content: Html): string {
           <a href="/">Home</a>
           <a href="/members">Members</a>
           <a href="/account">Account</a>
+          <a href="/account/admin">Admin</a>
           <a href="/inbox">Inbox</a>
         </nav>
         <main>

@@ -21,10 +21,11 @@ for (const form of document.querySelectorAll('.gh-form[novalidate]')) {
 }
 
 // A provider's button is a link, so the form's "Keep me logged in" must be put into its address.
-for (const link of document.querySelectorAll('a[data-provider]')) {
+const remember = document.querySelector('input[type=checkbox][name=remember]');
+for (const link of remember ? document.querySelectorAll('a[data-provider]') : []) {
   link.addEventListener('click', () => {
     const url = new URL(link.href);
-    if (document.querySelector('input[type=checkbox][name=remember]')?.checked) url.searchParams.set('remember', '1');
+    if (remember.checked) url.searchParams.set('remember', '1');
     else url.searchParams.delete('remember');
     link.href = url.href;
   });

@@ -71,6 +71,8 @@ export interface Feature
   /** Its own tables, and the migrations that it needs. Those run once it is on. */
   tables?: readonly TableKey[];
   migrations?: readonly MigrationClass[];
+  /** As `migrations`, but left out wherever it is not known to be on. */
+  indexes?: readonly MigrationClass[];
   providers?: readonly Type[];
   accountRows?: Type<AccountRows>;
   userCommands?: Readonly<Record<string, UserCommand>>;

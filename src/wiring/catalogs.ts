@@ -22,7 +22,10 @@ export const featuresOn = (config: AuthConfig): Feature[] =>
   FEATURES.filter((feature) => feature.isOn?.(config) ?? true);
 
 export const migrationsFor = (config: AuthConfig): MigrationClass[] => [
-  ...new Set([...SHARED_MIGRATIONS, ...featuresOn(config).flatMap(({ migrations = [] }) => migrations)]),
+  ...new Set([
+    ...SHARED_MIGRATIONS,
+    ...featuresOn(config).flatMap(({ migrations = [], indexes = [] }) => [...migrations, ...indexes]),
+  ]),
 ];
 
 export const API_CONTROLLERS = FEATURES.flatMap(({ controllers = [] }) => controllers);

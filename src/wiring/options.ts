@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import type { MigrationClass } from '../base/database/migrations';
 import {
   type AuthConfig,
   type AuthStructure,
@@ -8,7 +9,7 @@ import {
   structureFields,
 } from '../base/options/auth.config';
 import { conflictsIn } from '../base/options/conflicts';
-import { type Fields, group, takes } from '../base/options/rules';
+import { type Fields, group, takes, usable } from '../base/options/rules';
 import { FEATURES } from '../features';
 import { MAILS, PAGES, ROUTES } from './catalogs';
 
@@ -47,4 +48,14 @@ export function mergeAsyncOptions(beside: object, returned: object): object {
     throw optionsError(tooLate.map((name) => `${name}: must stand beside useFactory, since it shapes the module`));
   }
   return { ...beside, ...returned };
+}
+
+/** The indexes of the features that these options turn on, each after its tables. The other options may be incomplete. */
+export function indexesAskedBy(options: object): MigrationClass[] {
+  return FEATURES.flatMap((feature) => {
+    const { options: fields = {}, migrations = [], indexes } = feature;
+    const own =
+      indexes && usable(group(fields), Object.fromEntries(Object.entries(options).filter(([name]) => name in fields)));
+    return own && feature.isOn?.(own as AuthConfig) ? [...migrations, ...indexes] : [];
+  });
 }

@@ -1,6 +1,6 @@
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, MaxLength } from 'class-validator';
 import { describe, expect, it } from 'vitest';
-import { MessageService } from '../../src';
+import { InvitationService, MessageService } from '../../src';
 import { PAGES } from '../../src/wiring/catalogs';
 import { ALL_LOGINS, EMAIL, PASSWORD } from '../support/app';
 import { Authenticator, addPasskey } from '../support/authenticator';
@@ -10,6 +10,7 @@ import {
   PATIENCE,
   PHONE,
   axeViolations,
+  overflow,
   screenshot,
   startSite,
   virtualAuthenticator,
@@ -24,10 +25,8 @@ class Profile {
   @IsBoolean() newsletter: boolean;
 }
 
-const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
-
 /** Goes through every page, in any language, and calls `look` at each. */
-async function tour({ page, mails, login, tryLogin, accounts, dataSource, provider }, look) {
+async function tour({ page, mails, login, tryLogin, accounts, dataSource, provider, get }, look) {
   async function send(fields) {
     for (const [name, value] of Object.entries(fields)) await page.locator(`[name="${name}"]`).fill(value);
     await Promise.all([page.waitForEvent('load'), page.locator('.gh-form > button').first().click()]);
@@ -82,6 +81,8 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource, provid
   await send({ email: EMAIL, password: PASSWORD });
   await send({ code: '12' });
   await look('two-factor-login');
+  await get(InvitationService).invite({ email: 'grace@example.org' });
+  await open(`accept-invitation?key=${(await mails('invitation'))[0].key}`);
   await open('passkeys/login', 'email-login/request');
   await send({ email: EMAIL });
   await look('email-login');
@@ -114,7 +115,15 @@ describe('every page', () => {
     const provider = await startProvider('openid');
     const oauth = { providers: { acme: provider.options, other: { ...provider.options, label: 'Example Corp' } } };
     const site = await startSite(
-      { ...ALL_LOGINS, oauth, profile: Profile, pages, password: { minScore: 3 }, session: { concurrent: true } },
+      {
+        ...ALL_LOGINS,
+        invitations: true,
+        oauth,
+        profile: Profile,
+        pages,
+        password: { minScore: 3 },
+        session: { concurrent: true },
+      },
       tab,
     );
     const { page } = site;
@@ -126,7 +135,8 @@ describe('every page', () => {
       expect.soft(await page.locator('body').innerText(), name).not.toMatch(/\b(page|event|mail)_\w+|\{\w+\}/);
       expect.soft(await page.locator('html').getAttribute('dir'), name).toBe(variant === 'rtl' ? 'rtl' : 'ltr');
     });
-    expect([...shown].sort()).toEqual([...PAGES.names].sort());
+    // The admin's are in one language, and have a tour of their own.
+    expect([...shown].sort()).toEqual(PAGES.names.filter((name) => !name.startsWith('admin')).sort());
   });
 });
 

@@ -61,4 +61,16 @@ it("the example takes a visitor from its home page to its members' page", { time
   await screenshot(page, 'example-provider');
   await submit('Allow', { 'Who are you?': 'mary@example.org' });
   await page.getByText('Welcome, mary@example.org').waitFor();
+  expect((await page.goto('/orders/unpacked')).status()).toBe(403);
+
+  await page.goto('/members');
+  await submit('Log out');
+  await follow('Admin');
+  await submit('Log in', {
+    'Email address or username': 'admin@example.org',
+    Password: /password (\S+)/.exec(output())[1],
+  });
+  await follow('Users');
+  await follow('customer1@example.org');
+  expect((await page.goto('/orders/unpacked')).status()).toBe(200);
 });

@@ -98,11 +98,13 @@ describe('a login at another site', () => {
     await sees(`Welcome, ${EMAIL}`);
   });
 
-  it('is not begun by a link on another site', async () => {
-    const { page, follow, heading, origin } = await startWithProvider();
+  it('is begun by a link on another site only after a click on ours', async () => {
+    const { page, follow, heading, sees, origin } = await startWithProvider();
     await page.goto(await otherSite(`<a href="${origin}/auth/oauth/demo">Win a prize</a>`));
     await follow('Win a prize');
     expect(await heading()).toBe('Log in');
+    await follow('Continue with Demo ID');
+    await sees('Demo ID');
   });
 });
 

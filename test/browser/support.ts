@@ -134,6 +134,8 @@ export async function axeViolations(page) {
   return violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ target }) => target).join(', ')}`);
 }
 
+export const overflow = (page) => page.evaluate(() => document.documentElement.scrollWidth - innerWidth);
+
 /** With SCREENSHOTS set to a folder, keeps a picture of the page there. */
 export async function screenshot(page, name) {
   const folder = process.env.SCREENSHOTS;

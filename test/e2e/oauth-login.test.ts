@@ -6,6 +6,7 @@ import { APP, FOR_APP, VERIFIER, paramsOf, startOAuth } from '../support/oauth';
 import { enrol } from '../support/own-login';
 import { startProvider } from '../support/providers';
 import { IdentityFactor } from '../../src/features/oauth/identity-factor';
+import { TicketStore } from '../../src/features/oauth/ticket.store';
 
 class Profile {
   @IsString() name;
@@ -182,6 +183,18 @@ describe('an address that has an account', () => {
     expect((await site.mails()).map(({ kind }) => kind)).toEqual(isLinked ? ['identity-linked'] : []);
   });
 
+  it('is linked, and its tokens handed over, only once the whole login has passed', async () => {
+    const given = [];
+    const site = await startOAuth({ entry: { linkByEmail: true }, oauth: { onTokens: () => given.push(1) } });
+    await site.createUser({ emailVerified: true });
+    const { code } = await enrol(site, PASSWORD);
+    await site.trip();
+    const { challenge } = (await exchange(site, (await site.appTrip()).code)).body;
+    expect([await site.rows('identities'), given]).toEqual([[], []]);
+    expect((await site.post('two-factor/login', { challenge, code: code() })).outcome).toBe('200 logged_in');
+    expect([(await site.rows('identities')).length, (await site.mails()).at(-1).kind]).toEqual([1, 'identity-linked']);
+  });
+
   it('is not linked if the login is refused, or if the account has lost the address meanwhile', async () => {
     const site = await startOAuth({ entry: { linkByEmail: true } });
     await site.createUser({ emailVerified: true });
@@ -200,6 +213,7 @@ describe('a new account', () => {
   it.for([
     [{ oauth: { register: false } }, 'oauth_not_linked'],
     [{ registration: { enabled: false } }, 'oauth_not_linked'],
+    [{ routes: { disable: ['register'] } }, 'oauth_not_linked'],
     [{ email: { bannedDomains: ['example.org'] } }, 'email_banned'],
     [{ registration: { enabled: false }, oauth: { register: true } }, 'registration_refused'],
   ])('is refused under %j', async ([options, error]) => {
@@ -262,6 +276,19 @@ describe('a new account', () => {
     travel(MINUTE);
     await site.register({ email: 'own@example.org' });
     expect((await site.register({ emailCode: (await site.mailed()).code })).outcome).toBe('200 logged_in');
+  });
+
+  it('cannot get new tries at an old code by asking for two addresses at once', async () => {
+    const site = await startUnproved();
+    await site.register({ email: 'victim@example.org' });
+    const { code } = await site.mailed();
+    await times(5, () => site.register({ emailCode: 'wrong' }));
+    const held = holdAfter(site.get(TicketStore), 'find');
+    const late = site.register({ email: 'victim@example.org' });
+    await held.reached;
+    await site.register({ email: 'own@example.org' });
+    held.release();
+    expect([(await late).status, (await site.register({ emailCode: code })).status]).toEqual([429, 401]);
   });
 
   it('shows that an address has an account only to somebody who can read its mail', async () => {
@@ -335,6 +362,7 @@ describe('confirming a stale session', () => {
     const site = await startStale();
     expect(await site.isFresh()).toBe(false);
     expect(paramsOf((await site.tab().leave({ confirm: '1' })).location).prompt).toBeUndefined();
+    expect(paramsOf((await site.leave(FOR_APP)).location).prompt).toBe('login');
     const { location } = await site.leave({ next: '/orders' });
     expect(paramsOf(location)).toMatchObject({ prompt: 'login', max_age: '0' });
     expect((await site.finish(location)).refresh).toBe('/orders');

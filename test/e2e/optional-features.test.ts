@@ -1,13 +1,22 @@
+import { Controller, Post } from '@nestjs/common';
 import { describe, expect, it } from 'vitest';
 import { CleanupService, EmailLoginService, MailService, PasskeyService } from '../../src';
 import { migrate } from '../../src/base/database/migrate';
-import { ALL_LOGINS, EMAIL, PASSWORD, startApp, startLoggedIn } from '../support/app';
+import { ALL_ADMIN, ALL_LOGINS, EMAIL, PASSWORD, startApp, startLoggedIn } from '../support/app';
 import { Authenticator, addPasskey, passkeyLogin } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 
-const TABLES = ['usernames', 'login_codes', 'passkeys', 'passkey_handles', 'identities', 'oauth_tickets'];
+const TABLES = [
+  'usernames',
+  'login_codes',
+  'passkeys',
+  'passkey_handles',
+  'identities',
+  'oauth_tickets',
+  ...['user_roles', 'invitations', 'impersonations'],
+];
 
-describe('passkeys, mailed codes, user names and providers', () => {
+describe('the optional features', () => {
   it('add no route, page, field or table while they are off', async () => {
     const site = await startLoggedIn();
     const { client } = site;
@@ -20,13 +29,15 @@ describe('passkeys, mailed codes, user names and providers', () => {
       'email-login/request',
       ...['oauth', 'oauth/acme', 'oauth/acme/callback', 'oauth/acme/link', 'oauth/link', 'oauth/onward'],
       ...['oauth/exchange', 'oauth/register', 'identities'],
+      ...['admin', 'admin/users', 'admin/stop-impersonating', 'accept-invitation', 'check-invitation'],
     ];
     for (const path of paths.flatMap((path) => [path, `/account/${path}`]))
       expect([(await client.post(path, {})).status, (await client.get(path)).status], path).toEqual([404, 404]);
     expect((await client.get('/account/assets/passkeys.js')).status).toBe(404);
+    expect((await client.get('/account/assets/admin.css')).status).toBe(404);
     for (const path of ['me', 'status', '/orders', '/account'])
       expect((await client.get(path)).text).not.toMatch(
-        /passkey|oauth|identities|hasPassword|"username"|"methods":\["password",/i,
+        /passkey|oauth|identities|roles|admin|impersonat|hasPassword|"username"|"methods":\["password",/i,
       );
     expect((await client.get('status')).body).not.toHaveProperty('methods');
     expect((await site.browser().get('/account/login')).text).not.toMatch(/passkey|email-login|webauthn|oauth/i);
@@ -40,6 +51,19 @@ describe('passkeys, mailed codes, user names and providers', () => {
       await expect(call).rejects.toMatchObject({ code: 'function_disabled' });
     for (const table of TABLES) await expect(site.rows(table)).rejects.toThrow();
     expect(Object.keys(await site.get(CleanupService).deleteExpired())).toHaveLength(5);
+  });
+
+  it('leave the bodies of the host’s routes at the same paths alone', async () => {
+    @Controller()
+    class OwnController {
+      @Post(['auth/oauth/:name/callback', 'account/admin/user', 'other'])
+      take() {}
+    }
+    const site = await startApp({}, { controllers: [OwnController] });
+    const replies = await Promise.all(
+      ['oauth/own/callback', '/account/admin/user', '/other'].map((path) => site.post(path, '{')),
+    );
+    expect(new Set(replies.map(({ text }) => text)).size).toBe(1);
   });
 
   it('leave the host’s tables of the same names alone, and can be given other names', async () => {
@@ -72,7 +96,7 @@ describe('passkeys, mailed codes, user names and providers', () => {
     await before.mails();
     await before.dataSource.query('UPDATE auth_outbox SET due_at = 0');
 
-    const on = await startApp({ ...ALL_LOGINS, session: { concurrent: true } }, { database });
+    const on = await startApp({ ...ALL_LOGINS, ...ALL_ADMIN, session: { concurrent: true } }, { database });
     await on.get(MailService).flush();
     expect(await on.mails('reset')).toHaveLength(1);
     const [client, device] = [await on.login(), new Authenticator()];

@@ -1,7 +1,7 @@
 import { TOTP } from 'otpauth';
 import { expect, it } from 'vitest';
-import { AuditService, CleanupService } from '../../src';
-import { ALL_LOGINS, EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
+import { AuditService, CleanupService, RoleService } from '../../src';
+import { ALL_ADMIN, ALL_LOGINS, EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { ENGINE } from '../support/database';
 import { VERIFIER, startOAuth } from '../support/oauth';
@@ -48,6 +48,14 @@ async function fillTables({ dataSource }, hasFeatures) {
       (n) => `${n}, ${hash(n)}, '', '', '', 1`,
     );
     await fill('oauth_tickets', (n) => `${hash(n)}, '', 0, ${later + n}`);
+    await fill('user_roles', (n) => `${n}, 'editor'`);
+    await fill('impersonations', (n) => `${ROWS * 2 + n}, ${n}, ${n}, ${n}`);
+    await fill(
+      'invitations (email, key_hash, roles, sent_at, good_until, expires_at)',
+      (n) => `'i${n}', ${hash(n)}, '', 1, 1, ${later + n}`,
+    );
+    await fill('migrations', (n) => `'m${n}', TRUE, 1`);
+    tables.push('migrations', 'user_roles', 'impersonations', 'invitations');
     tables.push('usernames', 'login_codes', 'passkey_handles', 'passkeys', 'identities', 'oauth_tickets');
   }
   await dataSource.query(ENGINE === 'mysql' ? `ANALYZE TABLE ${tables.map((name) => `auth_${name}`)}` : 'ANALYZE');
@@ -73,6 +81,26 @@ async function useOtherLogins(site, client, call, email) {
   await site.post('oauth/register', { ...ticket, email: 'mary@example.org' });
   const emailCode = (await site.mails('oauth-code'))[0].code;
   expect((await site.post('oauth/register', { ...ticket, emailCode })).outcome).toBe('200 logged_in');
+}
+
+async function useAdmin(site, call, userId) {
+  await site.get(RoleService).grant(userId, 'admin');
+  const get = (path) => call(`admin/${path}`, undefined, 'GET');
+  for (const search of ['', 'u29', '12'])
+    for (const filter of ['', 'status=active', 'status=pending', 'role=editor', 'role=admin&status=active'])
+      await get(
+        `users?after=${(await get(`users?limit=2&search=${search}&${filter}`)).next ?? ''}&search=${search}&${filter}`,
+      );
+  await get('users/7');
+  await call('admin/users/7/roles', { roles: ['admin'] }, 'PUT');
+  for (const action of ['logout', 'unblock', 'send-reset', 'disable'])
+    await call(`admin/users/${action === 'disable' ? 8 : 7}/${action}`);
+  await call('admin/users/9/impersonate');
+  await call('me', undefined, 'GET');
+  await call('admin/stop-impersonating');
+  const { invitation } = await call('admin/invitations', { email: 'new@example.org' });
+  await call(`admin/invitations/${invitation.id}/resend`);
+  await call('accept-invitation', { key: await site.lastKey('invitation'), password: PASSWORD });
 }
 
 async function useEveryRoute(site, hasFeatures) {
@@ -104,6 +132,7 @@ async function useEveryRoute(site, hasFeatures) {
   await call('logout');
   await call('login', { email: 'grace@example.org', password });
   if (hasFeatures) await useOtherLogins(site, client, call, 'grace@example.org');
+  if (hasFeatures) await useAdmin(site, call, user.id);
   await site.get(AuditService).list({ userId: user.id });
   await call('delete-account', { password });
   await site.get(CleanupService).deleteExpired();
@@ -116,9 +145,9 @@ const SCANS = {
 };
 
 it.each([false, true])("scans no table on any request's path, or in the clean-up; all logins: %s", async (all) => {
-  const site = await (all ? startOAuth({ ...ALL_LOGINS, oauth: {} }) : startApp());
+  const site = await (all ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, oauth: {} }) : startApp());
   await fillTables(site, all);
-  const queries = new Map([['SELECT * FROM auth_users WHERE created_at = 2', []]]);
+  const queries = new Map([['SELECT * FROM auth_users WHERE password_version = 2', []]]);
   const [unindexed] = queries.keys();
   site.dataSource.subscribers.push({
     beforeQuery: ({ query, parameters }) =>

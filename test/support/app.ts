@@ -42,6 +42,9 @@ export const ALL_LOGINS = {
   oauth: { providers: { acme: { issuer: 'http://127.0.0.1:1', clientId: 'shop', clientSecret: 'secret' } } },
 };
 
+/** With these, every feature is on. */
+export const ALL_ADMIN = { roles: { admin: [], editor: [] }, admin: { impersonation: true }, invitations: true };
+
 @Controller()
 class HostController {
   @Get('orders')

@@ -39,7 +39,9 @@ export async function openDatabase(
   } else {
     const pending = await pendingMigrations(dataSource, migrations);
     if (pending.length > 0) {
-      warn(`migrate is off and these migrations have not run: ${pending.join(', ')}. Run \`gatehouse migrate\`.`);
+      warn(
+        `migrate is off and these migrations have not run: ${pending.join(', ')}. Run \`gatehouse migrate\`, with --options for a feature's indexes.`,
+      );
     }
   }
   for (const warning of schemaWarnings(dataSource)) warn(warning);

@@ -14,6 +14,12 @@ function isFromElsewhere(request: HttpRequest, source: string | undefined, url: 
   return !url || url.host !== headerOf(request, 'host');
 }
 
+function sourceOf(request: HttpRequest) {
+  const source = headerOf(request, 'origin') ?? headerOf(request, 'referer');
+  const url = source === undefined ? undefined : parseUrl(source);
+  return { source, url, origin: url && `${url.protocol}//${url.host}` };
+}
+
 /** Tells a forged request by the headers that browsers add and pages cannot change, so forms need no token. */
 @Injectable()
 export class OriginPolicy {
@@ -26,23 +32,21 @@ export class OriginPolicy {
 
   /** A WebSocket opens with a GET, but can change state and be read by the page that opened it. */
   isCrossSiteChange({ request, longLived }: Exchange): boolean {
-    return (longLived === true || !SAFE_METHODS.has(request.method ?? '')) && this.isCrossSite(request);
-  }
-
-  /** Whatever its method. */
-  isCrossSite(request: HttpRequest): boolean {
-    const source = headerOf(request, 'origin') ?? headerOf(request, 'referer');
-    const url = source === undefined ? undefined : parseUrl(source);
-    const origin = url && `${url.protocol}//${url.host}`;
-    if ((origin && this.trusted.has(origin)) || !isFromElsewhere(request, source, url)) return false;
+    if ((!longLived && SAFE_METHODS.has(request.method ?? '')) || !this.isCrossSite(request)) return false;
     // Once, since anybody can cause it.
     if (!this.warned) {
       new Logger('Gatehouse').warn(
-        `A request from ${origin?.slice(0, 100) ?? 'an unnamed origin'} was refused as cross-site. If that front end ` +
+        `A request from ${sourceOf(request).origin?.slice(0, 100) ?? 'an unnamed origin'} was refused as cross-site. If that front end ` +
           'is yours, add it to site.trustedOrigins. This is logged once.',
       );
     }
     this.warned = true;
     return true;
+  }
+
+  /** Whatever its method. */
+  isCrossSite(request: HttpRequest): boolean {
+    const { source, url, origin } = sourceOf(request);
+    return !(origin && this.trusted.has(origin)) && isFromElsewhere(request, source, url);
   }
 }

@@ -1,5 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
+import type { AuthClient } from '../../base/http/auth-client';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { Duration } from '../../base/options/duration';
 import type { PageName } from '../../base/options/pages.options';
@@ -35,6 +36,8 @@ export interface Challenged {
 /** The keys that stand for logins between two steps. */
 @Injectable()
 export class LoginChallenges {
+  /** Does what a first factor has left as its `lastly`. The feature that leaves any sets it. */
+  finishWith?: (tx: Transaction, user: User, lastly: object, client: AuthClient) => Promise<void>;
   private readonly steps: LoginStep[];
 
   constructor(

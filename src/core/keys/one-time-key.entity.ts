@@ -19,7 +19,7 @@ export class OneTimeKey {
 
   /** What the flow must remember until the key is used. */
   @JsonColumn('payload')
-  payload!: { email?: string; remember?: boolean; bearer?: boolean; methods?: string[] };
+  payload!: { email?: string; remember?: boolean; bearer?: boolean; methods?: string[]; lastly?: object };
 
   @TimeColumn('expires_at')
   expiresAt!: Date;

@@ -7,7 +7,6 @@ import { type KeyKind, KeyStore } from '../keys/key.store';
 import type { AccountWork } from '../users/user.store';
 import type { LoggedIn } from './login-result';
 import { LoginFlow } from './login.flow';
-import { SessionOpener } from './session-opener';
 
 /** The answer to a `LoginStep`. */
 export interface StepAnswer {
@@ -26,7 +25,6 @@ export class ChallengedLogin {
     private readonly keys: KeyStore,
     private readonly blocks: BlockService,
     private readonly logins: LoginFlow,
-    private readonly opener: SessionOpener,
   ) {}
 
   /** A wrong answer leaves the challenge usable. `bearer` is what that login asked for. */
@@ -35,13 +33,13 @@ export class ChallengedLogin {
       .find(answer.challenge, answer.kind)
       .catch((error: unknown) => this.blocks.refuseGuess(client, error));
     // A challenge of version 0.1 names no methods, and knew only one.
-    const { remember = false, bearer = false, methods = ['password'] } = key.payload;
+    const { remember = false, bearer = false, methods = ['password'], lastly } = key.payload;
     try {
       await this.logins.askHost((await key.owner()).user, client);
       return await this.blocks.guess(client, answer.limit(key.userId), () =>
         key.redeem(async (tx, account) => {
-          const login = { remember, methods: [...methods, await answer.check(tx, account)] };
-          return { ...(await this.opener.open(tx, account, login, client)), bearer };
+          const login = { remember, lastly, methods: [...methods, await answer.check(tx, account)] };
+          return { ...(await this.logins.open(tx, account, login, client)), bearer };
         }),
       );
     } catch (error) {

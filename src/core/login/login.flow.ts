@@ -9,7 +9,7 @@ import { AuthEvents } from '../events/auth-events';
 import { LoginChallenges } from '../keys/login-challenges';
 import type { User } from '../users/user.entity';
 import { type Account, type AccountWork, UserStore } from '../users/user.store';
-import type { LoginChoices, LoginResult } from './login-result';
+import type { LoggedIn, LoginChoices, LoginResult } from './login-result';
 import { SessionOpener, requireActive } from './session-opener';
 
 /** An id that databases never give out. */
@@ -25,8 +25,15 @@ export interface FirstFactor {
   userId: number | undefined;
   /** Throws if it proves nobody. It runs outside any transaction, so it may be slow. */
   prove(): Promise<Proof>;
+  /** What is to be done only once every step has passed, as JSON for `LoginChallenges.finishWith`. */
+  lastly?: object;
   /** The error for an account that has gone since. */
   failure: AuthErrorCode;
+}
+
+interface PassedLogin extends Pick<FirstFactor, 'lastly'> {
+  remember: boolean;
+  methods: string[];
 }
 
 export interface Proof {
@@ -52,10 +59,16 @@ export class LoginFlow {
   async logIn(factor: FirstFactor, choices: LoginChoices, client: AuthClient): Promise<LoginResult> {
     this.checkChoices(choices);
     return this.pass(factor, client, async (tx, account) => {
-      const login = { ...choices, methods: [factor.method] };
+      const login = { ...choices, methods: [factor.method], lastly: factor.lastly };
       const challenge = factor.isStrong ? undefined : await this.challenges.issueIfNeeded(tx, account.user, login);
-      return challenge ?? this.opener.open(tx, account, login, client);
+      return challenge ?? this.open(tx, account, login, client);
     });
+  }
+
+  /** For a login that has passed every step. */
+  async open(tx: Transaction, account: Account, login: PassedLogin, client: AuthClient): Promise<LoggedIn> {
+    if (login.lastly) await this.challenges.finishWith?.(tx, account.user, login.lastly, client);
+    return this.opener.open(tx, account, login, client);
   }
 
   checkChoices({ bearer }: LoginChoices): void {

@@ -50,10 +50,14 @@ export class WaysIn {
   }
 
   /** One method for each way that works, such as `['password', 'passkey', 'passkey']`. */
-  async of(db: Db, { user, passwordHash }: Account): Promise<string[]> {
+  async of(db: Db, { user, passwordHash }: Omit<Account, 'passwordVersion'>): Promise<string[]> {
     const methods = passwordHash !== null && this.isPasswordUsable ? ['password'] : [];
     for (const way of this.usable) methods.push(...(await way.of(db, user, this.database.tables, this.config)));
     return methods;
+  }
+
+  async besidesPassword(user: User): Promise<string[]> {
+    return this.usable.length === 0 ? [] : this.database.read((db) => this.of(db, { user, passwordHash: null }));
   }
 
   /** For after a user has removed one. It throws `last_login_method`, which undoes that. */

@@ -57,6 +57,12 @@ export class HostSession {
     if (this.get(name) !== undefined) await this.run('regenerate');
   }
 
+  /** Neither library then saves it, or sends a cookie for it. */
+  dropIfEmpty(): void {
+    const request: SessionRequest = this.request;
+    if (Object.keys(this.request.session).every((key) => key === 'cookie')) request.session = null;
+  }
+
   private run(step: 'regenerate' | 'save'): Promise<void> {
     return new Promise((resolve, reject) => {
       this.request.session[step]((error) =>

@@ -26,11 +26,9 @@ export class GatehouseAdminIndexes1797724800010 extends IndexMigration {
   readonly name = 'GatehouseAdminIndexes1797724800010';
 
   protected indexes(engine: Engine): NewIndex[] {
-    const email = inByteOrder('email', engine);
     return [
       // On the other engines the unique index is in that order already.
-      ...(engine === 'postgres' ? [['users', 'start', email] satisfies NewIndex] : []),
-      ['users', 'status_start', `status, ${email}`],
+      ...(engine === 'postgres' ? [['users', 'start', inByteOrder('email', engine)] satisfies NewIndex] : []),
       ['users', 'status_id', 'status, id'],
       ['users', 'made', 'created_at'],
       ['audit', 'by_event', 'event, id, created_at'],

@@ -53,7 +53,8 @@ export const admin: Feature = {
       : []),
   ],
   tables: ['impersonations'],
-  migrations: [GatehouseImpersonations1797724800009, GatehouseAdminIndexes1797724800010],
+  migrations: [GatehouseImpersonations1797724800009],
+  indexes: [GatehouseAdminIndexes1797724800010],
   providers: [
     ...[LastAdmin, UserSearch, UserReports, UserHelp, UserActions, History],
     ...[ImpersonationStore, Impersonations, ImpersonationWatch, ImpersonationActions, AdminService],

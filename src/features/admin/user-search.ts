@@ -16,7 +16,7 @@ import { checkStatus } from '../management/creation.flow';
 import { checkRole } from '../roles/declared-roles';
 
 const LONGEST_SEARCH = 320;
-/** Up to so many holders of a role are named in a search, so that it need not look for them among all its matches. */
+/** A filter that so few users pass is turned into their ids. Any other is met often enough along the search's own index. */
 const FEW = 1000;
 
 export interface UserSearchQuery extends PageQuery {
@@ -32,6 +32,7 @@ export interface FoundUsers {
   next: number | string | null;
 }
 
+type Filter = Pick<UserSearchQuery, 'role' | 'status'>;
 type Condition = [sql: string, parameters: unknown[]];
 
 /** One stretch of an index. A search reads them one after the other, each in its own order. */
@@ -80,11 +81,9 @@ export class UserSearch {
     if (!isText(search) || search.length > LONGEST_SEARCH) throw invalidField('search');
     const text = withoutInvisible(search).trim();
     const role = query.role === undefined ? undefined : checkRole(query.role, this.config);
-    const filters: Condition[] = query.status === undefined ? [] : [['u.status = ?', [checkStatus(query.status)]]];
-    if (text) return this.database.read((db) => this.search(db, text, role, filters, query));
-    return readPage(query, (after = 0, count) =>
-      this.database.read((db) => this.list(db, role, filters, after, count)),
-    );
+    const filter = { role, status: query.status === undefined ? undefined : checkStatus(query.status) };
+    if (text) return this.database.read((db) => this.search(db, text, filter, query));
+    return readPage(query, (after = 0, count) => this.database.read((db) => this.list(db, filter, after, count)));
   }
 
   /** Those with these ids. */
@@ -94,30 +93,25 @@ export class UserSearch {
     return found.map(({ user }) => user);
   }
 
-  private async list(
-    db: Db,
-    role: string | undefined,
-    filters: Condition[],
-    after: number,
-    count: number,
-  ): Promise<User[]> {
-    const [join, key] = role
-      ? [`JOIN ${this.database.tables.userRoles.sql} h ON h.user_id = u.id`, 'h.user_id']
-      : ['', 'u.id'];
-    const conditions: Condition[] = [...filters, [`${key} > ?`, [Math.max(0, Math.min(after, LARGEST_ID))]]];
-    if (role) conditions.push(['h.role = ?', [role]]);
-    return (await this.select(db, join, conditions, key, count)).map(({ user }) => user);
+  private async list(db: Db, { role, status }: Filter, after: number, count: number): Promise<User[]> {
+    const from = Math.max(0, Math.min(after, LARGEST_ID));
+    const hasStatus: Condition[] = status ? [['u.status = ?', [status]]] : [];
+    const join = `JOIN ${this.database.tables.userRoles.sql} h ON h.user_id = u.id`;
+    const found = role
+      ? await this.select(
+          db,
+          join,
+          [['h.role = ? AND h.user_id > ?', [role, from]], ...(await this.narrowed(db, { status }))],
+          'h.user_id',
+          count,
+        )
+      : await this.select(db, '', [['u.id > ?', [from]], ...hasStatus], 'u.id', count);
+    return found.map(({ user }) => user);
   }
 
-  private async search(
-    db: Db,
-    text: string,
-    role: string | undefined,
-    given: Condition[],
-    query: PageQuery,
-  ): Promise<FoundUsers> {
+  private async search(db: Db, text: string, filter: Filter, query: PageQuery): Promise<FoundUsers> {
     const [limit, [first, lastKey]] = [pageLimit(query), readCursor(query.after)];
-    const filters = role ? [...given, await this.holding(db, role)] : [...given];
+    const filters = await this.narrowed(db, filter);
     const found: { user: User; cursor: string }[] = [];
     for (const [index, { join = '', key, matches }] of this.stretchesFor(text).entries()) {
       if (index >= first && found.length <= limit) {
@@ -150,13 +144,34 @@ export class UserSearch {
     ];
   }
 
-  private async holding(db: Db, role: string): Promise<Condition> {
-    const table = this.database.tables.userRoles.sql;
-    const holders = await db.rows<{ user_id: number }>(`SELECT user_id FROM ${table} WHERE role = ? LIMIT ${FEW + 1}`, [
-      role,
-    ]);
-    if (holders.length <= FEW) return db.anyOf('u.id', [0, ...holders.map(({ user_id }) => user_id)]);
-    return [`EXISTS (SELECT 1 FROM ${table} h WHERE h.user_id = u.id AND h.role = ?)`, [role]];
+  /** Conditions that no planner will start from, unless that is quick. */
+  private async narrowed(db: Db, { role, status }: Filter): Promise<Condition[]> {
+    const { users, userRoles } = this.database.tables;
+    async function narrow(value: string, ids: string, otherwise: string): Promise<Condition> {
+      const rows = await db.rows<{ id: number }>(`${ids} LIMIT ${FEW + 1}`, [value]);
+      return rows.length <= FEW ? db.anyOf('u.id', [0, ...rows.map(({ id }) => id)]) : [otherwise, [value]];
+    }
+    const holds = `(SELECT h.user_id FROM ${userRoles.sql} h WHERE h.user_id = u.id AND h.role = ?) IS NOT NULL`;
+    return [
+      ...(status
+        ? [
+            await narrow(
+              status,
+              `SELECT id FROM ${users.sql} WHERE status = ? ORDER BY status, id`,
+              'LOWER(u.status) = ?',
+            ),
+          ]
+        : []),
+      ...(role
+        ? [
+            await narrow(
+              role,
+              `SELECT user_id AS id FROM ${userRoles.sql} WHERE role = ? ORDER BY role, user_id`,
+              holds,
+            ),
+          ]
+        : []),
+    ];
   }
 
   private async select(db: Db, join: string, conditions: Condition[], key: string, count: number) {

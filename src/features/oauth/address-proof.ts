@@ -24,7 +24,7 @@ export const CODE_MAIL: MailSpec = {
   kind: 'oauth-code',
   closing: 'mail_ignore',
   linkWith: ({ code, params }, _, pathOf) =>
-    params.onPage ? `${pathOf('oauth/register')}?emailCode=${code}` : undefined,
+    params.tag ? `${pathOf('oauth/register')}?for=${params.tag}&emailCode=${code}` : undefined,
 };
 
 /**
@@ -46,25 +46,25 @@ export class AddressProof {
   /** The address is not looked up, so nothing shows whether it has an account. Only its owner learns that, later. */
   async ask(
     ticket: Ticket<'sign-up'>,
-    { email, details, onPage }: { email: string; details: object; onPage: boolean },
+    { email, details, tag }: { email: string; details: object; tag?: string },
     client: AuthClient,
   ): Promise<OAuthEmailSent> {
     await this.blocks.admit(client);
-    const { kind, person, waiting, expiresAt } = ticket;
+    const { person, waiting, expiresAt } = ticket;
     const sent = { code: 'oauth_email_sent', expiresAt } as const;
     return this.database.transaction(async (tx) => {
       if (!(await this.outbox.takeTurn(tx, 'oauth-code', email))) {
         const retryAfter = Math.ceil(this.config.keys.resendAfter.milliseconds / 1000);
         if (waiting?.email !== email) throw new AuthError('too_many_requests', { retryAfter });
         // Somebody who asks twice in a row is left with the code of their one mail.
-        await this.tickets.rewrite(tx, ticket, { kind, person, waiting: { ...waiting, details } });
+        await this.tickets.rewrite(tx, ticket, { waiting: { ...waiting, details } });
         return sent;
       }
       const emailCode = newCode();
-      await this.tickets.rewrite(tx, ticket, { kind, person, waiting: { email, emailCode, details } }, true);
+      await this.tickets.rewrite(tx, ticket, { waiting: { email, emailCode, details } }, true);
       await this.outbox.add(tx, 'oauth-code', guestAt(email), {
         code: { code: emailCode, expiresAt },
-        params: { provider: this.providers.labelOf(person.provider), ...(onPage && { onPage: 'yes' }) },
+        params: { provider: this.providers.labelOf(person.provider), ...(tag && { tag }) },
         language: this.messages.match(client.language),
       });
       return this.outbox.isSuppressed('oauth-code') ? { ...sent, emailCode } : sent;
@@ -73,14 +73,14 @@ export class AddressProof {
 
   /** Answers the person with that address. It stays proved, should their other details be refused. */
   async accept(ticket: Ticket<'sign-up'>, typed: unknown, client: AuthClient): Promise<Person> {
-    const { kind, waiting } = ticket;
+    const { waiting } = ticket;
     const person = await this.blocks.guess(client, undefined, async () => {
       const isRight =
         waiting && (await this.tickets.takeTry(ticket)) && sameText(waiting.emailCode, codeAsTyped(typed));
       if (!isRight) throw fieldError('emailCode', 'email_code_incorrect');
       return { ...ticket.person, email: waiting.email, isEmailProved: true };
     });
-    await this.database.write((db) => this.tickets.rewrite(db, ticket, { kind, person, waiting }));
+    await this.database.write((db) => this.tickets.rewrite(db, ticket, { person }));
     return person;
   }
 }

@@ -7,8 +7,8 @@ import { AskingSession } from '../../core/sessions/asking-session';
 import { wantsDetails } from '../../core/users/new-details';
 import { type Claim, IdentityFactor } from './identity-factor';
 import { Newcomers } from './newcomers';
-import type { OAuthTokens } from './oauth.options';
 import type { Person } from './providers/person';
+import type { Redeemed } from './providers/provider';
 import { type OAuthCode, TicketStore } from './ticket.store';
 import { TokenHook } from './token-hook';
 import type { Trip } from './trips';
@@ -35,23 +35,21 @@ export class Arrivals {
     private readonly logins: LoginFlow,
   ) {}
 
-  async arrive(
-    trip: Trip,
-    person: Person,
-    tokens: OAuthTokens,
-    client: AuthClient,
-  ): Promise<LoginResult | OAuthPending> {
+  async arrive(trip: Trip, redeemed: Redeemed, client: AuthClient): Promise<LoginResult | OAuthPending> {
+    const { person, tokens } = redeemed;
     const { challenge, remember = false } = trip;
     const confirms = trip.purpose === 'confirm';
-    const claim = confirms ? await this.sameUser(person, trip.userId) : await this.anyUser(person, client);
-    if (!claim) return pending(await this.tickets.issue({ kind: 'sign-up', person }, challenge));
-    const factor = this.factor.of(claim, client);
+    const claim = confirms ? await this.sameUser(person, trip.userId) : await this.anyUser(redeemed, client);
+    if (!claim) return pending(await this.tickets.issue({ kind: 'sign-up', person, remember }, challenge));
+    const { linksByEmail } = claim;
+    const factor = this.factor.of(claim);
     const result = challenge
       ? await this.logins.pass(factor, client, async (tx) =>
-          pending(await this.tickets.issue({ kind: 'login', person, confirms, remember }, challenge, tx)),
+          pending(await this.tickets.issue({ kind: 'login', person, linksByEmail, confirms, remember }, challenge, tx)),
         )
       : await this.logins.logIn(factor, { remember, bearer: false }, client);
-    await this.hook.give(claim.user, person.provider, tokens);
+    // Until it is linked, they are not this user's tokens.
+    if (!linksByEmail || 'session' in result) await this.hook.give(claim.user, person.provider, tokens);
     return result;
   }
 
@@ -62,9 +60,9 @@ export class Arrivals {
       const fields = person.isEmailProved ? [] : [{ field: 'email', code: 'field_required' }];
       throw new AuthError('oauth_details_required', { fields });
     }
-    const claim = await this.factor.linkedTo(person);
+    const claim = (await this.factor.linkedTo(person)) ?? (ticket.linksByEmail && (await this.factor.byEmail(person)));
     if (!claim) throw this.factor.refusal('oauth_not_linked', person);
-    const factor = this.factor.of(claim, client, async (tx) => {
+    const factor = this.factor.of(claim, async (tx) => {
       // Only now does the app show the session that it is confirming.
       if (ticket.confirms && client.sessionId != null && !(await this.asking.isOf(tx, claim.user, client)))
         throw this.factor.refusal('oauth_other_user', person);
@@ -81,9 +79,10 @@ export class Arrivals {
   }
 
   /** `undefined` for a newcomer who must say more first. */
-  private async anyUser(person: Person, client: AuthClient): Promise<Claim | undefined> {
+  private async anyUser({ person, gap }: Redeemed, client: AuthClient): Promise<Claim | undefined> {
     const known = (await this.factor.linkedTo(person)) ?? (await this.factor.byEmail(person));
     if (known) return known;
+    if (gap) throw gap;
     this.newcomers.requireOpen(person);
     if (!person.isEmailProved) return undefined;
     try {

@@ -2,9 +2,10 @@ import { Injectable } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
 import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
+import { LoginChallenges } from '../../core/keys/login-challenges';
 import type { FirstFactor } from '../../core/login/login.flow';
 import type { User } from '../../core/users/user.entity';
-import { type Account, UserStore } from '../../core/users/user.store';
+import { UserStore } from '../../core/users/user.store';
 import { IdentityChanges } from './identity-changes';
 import { IdentityStore, methodOf } from './identity.store';
 import type { Person } from './providers/person';
@@ -26,7 +27,10 @@ export class IdentityFactor {
     private readonly store: IdentityStore,
     private readonly changes: IdentityChanges,
     private readonly providers: Providers,
-  ) {}
+    challenges: LoginChallenges,
+  ) {
+    challenges.finishWith = (tx, user, person, client) => this.linkByEmail(tx, user, person as Person, client);
+  }
 
   async linkedTo(person: Person): Promise<Claim | undefined> {
     const account = await this.users.find({ id: await this.store.ownerOf(person) });
@@ -48,21 +52,27 @@ export class IdentityFactor {
   }
 
   /** `alsoSettle` runs in the login's transaction. */
-  of(claim: Claim, client: AuthClient, alsoSettle?: (tx: Transaction) => Promise<void>): FirstFactor {
-    const { user, person, linksByEmail } = claim;
-    const settle = async (tx: Transaction, { user: locked }: Account) => {
+  of({ user, person, linksByEmail }: Claim, alsoSettle?: (tx: Transaction) => Promise<void>): FirstFactor {
+    const settle = async (tx: Transaction) => {
       await alsoSettle?.(tx);
-      if (linksByEmail && !this.mayLinkByEmail(locked, person)) throw this.refusal('oauth_email_taken', person);
-      if (linksByEmail) await this.changes.link(tx, locked, person, client);
       // It may have been unlinked since it was looked up.
-      if (!(await this.store.recordUse(tx, user.id, person))) throw this.refusal('oauth_not_linked', person);
+      if (!linksByEmail && !(await this.store.recordUse(tx, user.id, person)))
+        throw this.refusal('oauth_not_linked', person);
     };
     const prove = () => Promise.resolve({ user, settle });
-    return { method: methodOf(person.provider), userId: user.id, prove, failure: 'oauth_expired' };
+    // Somebody who has only the mailbox, and stops at a further step, must leave no way in behind.
+    const lastly = linksByEmail ? person : undefined;
+    return { method: methodOf(person.provider), userId: user.id, prove, lastly, failure: 'oauth_expired' };
   }
 
   refusal(code: 'oauth_email_taken' | 'oauth_not_linked' | 'oauth_other_user', { provider }: Person): AuthError {
     return new AuthError(code, { params: { provider: this.providers.labelOf(provider) } });
+  }
+
+  private async linkByEmail(tx: Transaction, user: User, person: Person, client: AuthClient): Promise<void> {
+    if (!this.mayLinkByEmail(user, person)) throw this.refusal('oauth_email_taken', person);
+    await this.changes.link(tx, user, person, client);
+    await this.store.recordUse(tx, user.id, person);
   }
 
   /** An account whose mailbox was never proved may be a stranger's, who is waiting for the owner to move in. */

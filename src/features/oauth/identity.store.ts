@@ -2,8 +2,8 @@ import { Injectable } from '@nestjs/common';
 import { hashToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
 import type { Db, Transaction } from '../../base/database/db';
-import type { AuthConfig } from '../../base/options/auth.config';
 import type { WayIn } from '../../core/login/ways-in';
+import { providersIn } from './oauth.options';
 import { canIssueAs } from './providers/discovery';
 import type { Person } from './providers/person';
 
@@ -35,8 +35,6 @@ function read({ id, provider, issuer, subject, name, created_at, last_used_at }:
 const hashOf = ({ issuer, subject }: Person) => hashToken(JSON.stringify([issuer, subject]));
 
 export const methodOf = (provider: string): string => `oauth:${provider}`;
-
-export const providersIn = ({ oauth }: AuthConfig) => (oauth ? oauth.providers : []);
 
 export const IDENTITY_WAY: WayIn = {
   methods: (config) => providersIn(config).map(({ name }) => methodOf(name)),
@@ -84,7 +82,7 @@ export class IdentityStore {
 
   /** False if it is not this user's. */
   async recordUse(tx: Transaction, userId: number, person: Person): Promise<boolean> {
-    const sql = `UPDATE ${this.table} SET provider = ?, name = ?, last_used_at = ? WHERE identity_hash = ? AND user_id = ?`;
+    const sql = `UPDATE ${this.table} SET provider = ?, name = COALESCE(?, name), last_used_at = ? WHERE identity_hash = ? AND user_id = ?`;
     return (await tx.execute(sql, [person.provider, person.name, Date.now(), hashOf(person), userId])) === 1;
   }
 

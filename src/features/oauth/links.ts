@@ -56,7 +56,7 @@ export class Links {
 
   /**
    * An app's browser has no session. So its trip names no user, and the provider's answer waits here unread until the
-   * app brings the code. Whoever is only sent such a link gives nothing away by following it.
+   * app brings the code. So nobody's identity is linked for following a link that they were sent.
    */
   async finishForApp(userId: Id, code: OAuthCode, client: AuthClient): Promise<Identity> {
     const linker = await this.linker(userId, client);

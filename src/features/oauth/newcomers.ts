@@ -12,8 +12,8 @@ import { IdentityChanges } from './identity-changes';
 import { IdentityFactor } from './identity-factor';
 import type { Person } from './providers/person';
 
-export const isRegistrationOpen = ({ oauth, registration }: AuthConfig): boolean =>
-  oauth && (oauth.register ?? registration.enabled);
+export const isRegistrationOpen = ({ oauth, registration, routes }: AuthConfig): boolean =>
+  oauth && (oauth.register ?? (registration.enabled && !routes.disable.includes('register')));
 
 /** Makes the account of somebody whom a provider has proved. */
 @Injectable()

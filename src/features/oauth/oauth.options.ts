@@ -1,4 +1,5 @@
 import { type KeyObject, createPrivateKey } from 'node:crypto';
+import type { AuthConfig } from '../../base/options/auth.config';
 import type { DurationOption } from '../../base/options/duration';
 import type { OrText } from '../../base/options/environment-text';
 import { isLoopback, parseUrl } from '../../base/options/parse-url';
@@ -10,6 +11,7 @@ import {
   flag,
   group,
   isRecord,
+  list,
   offByDefault,
   oneOf,
   optional,
@@ -39,6 +41,10 @@ export interface OAuthProviderOptions {
   linkByEmail?: OrText<boolean>;
   /** Default true. When false it vouches for no address, and each new one is confirmed by mail. */
   trustEmail?: OrText<boolean>;
+  /** Refuses whom it answers `false` for, such as by `({ hd }) => hd === 'acme.example'`. */
+  allow?: (claims: Record<string, unknown>) => boolean | Promise<boolean>;
+  /** Whether a login that confirms a session must say when it was. Default: true, unless the preset knows better. */
+  requireAuthTime?: OrText<boolean>;
   /** Default: `client_secret_post` if the provider offers that. */
   authMethod?: OrText<'client_secret_basic' | 'client_secret_post'>;
   /** Apple alone, in place of `clientSecret`. */
@@ -63,8 +69,10 @@ export interface OAuthTokens {
 export interface OAuthOptions {
   /** By name. `google`, `github`, `microsoft`, `apple`, `gitlab` and `discord` are presets. `false` leaves one out. */
   providers: Record<string, OAuthProviderOptions | false | undefined>;
-  /** Whether a first login makes the account. Default: as `registration.enabled`. */
+  /** Whether a first login makes the account. Default: if the route `register` is on. */
   register?: OrText<boolean>;
+  /** If given, the only addresses at which an app may get its code, such as `com.example.shop:/done`. */
+  redirects?: readonly string[];
   /** Gets the provider's tokens at each login and link. They are kept nowhere else. */
   onTokens?: (user: User, provider: string, tokens: OAuthTokens) => unknown;
   /** How long a provider has for all its answers in one request, and then `onTokens`. Default 10 seconds. */
@@ -105,7 +113,17 @@ const privateKey = rule("the text of Apple's .p8 file, a P-256 key", (value): Ke
   }
 });
 
-export const providerRule = group({
+const redirect = textRule(
+  'a URL with no query, such as https://app.example/welcome or com.example.shop:/done',
+  (value) => {
+    const url = parseUrl(value);
+    return url && !url.search && !url.hash && !url.username && !/^(javascript|data):/.test(url.protocol)
+      ? url.href
+      : undefined;
+  },
+);
+
+const providerRule = group({
   clientId: text,
   clientSecret: optional(text),
   issuer: optional(issuer),
@@ -114,6 +132,8 @@ export const providerRule = group({
   params,
   linkByEmail: withDefault(flag, false),
   trustEmail: withDefault(flag, true),
+  allow: optional(callback<NonNullable<OAuthProviderOptions['allow']>>()),
+  requireAuthTime: optional(flag),
   authMethod: optional(oneOf(['client_secret_basic', 'client_secret_post'])),
   teamId: optional(text),
   keyId: optional(text),
@@ -165,11 +185,14 @@ const providers: Rule<readonly ProviderConfig[]> = (value, { path, problems }) =
   });
 };
 
+export const providersIn = ({ oauth }: AuthConfig): readonly ProviderConfig[] => (oauth ? oauth.providers : []);
+
 export const OPTIONS = {
   oauth: offByDefault(
     group({
       providers,
       register: optional(flag),
+      redirects: optional(list(redirect)),
       onTokens: optional(callback<NonNullable<OAuthOptions['onTokens']>>()),
       timeout: withDefault(duration, '10 seconds'),
     }),

@@ -43,10 +43,7 @@ export class Returns {
     await this.blocks.refuseBlocked(client);
     await this.trips.end(trip);
     if (answer.error !== undefined) throw faultInCallback(provider.options, answer.error);
-    if (trip.purpose !== 'link') {
-      const { person, tokens } = await provider.redeem(trip, answer);
-      return this.arrivals.arrive(trip, person, tokens, client);
-    }
+    if (trip.purpose !== 'link') return this.arrivals.arrive(trip, await provider.redeem(trip, answer), client);
     if (trip.challenge) return pending(await this.tickets.issue({ kind: 'link', trip, answer }, trip.challenge));
     return { code: 'identity_linked', identity: await this.links.finish(trip, answer, client) };
   }

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
-import { type LoginResult, choicesIn } from '../../core/login/login-result';
+import { type LoginChoicesInput, type LoginResult, choicesIn } from '../../core/login/login-result';
 import { LoginFlow } from '../../core/login/login.flow';
 import { ChosenFields, type ChosenInput } from '../../core/users/chosen-fields';
 import { AddressProof, type OAuthEmailSent } from './address-proof';
@@ -18,6 +18,8 @@ export interface OAuthRegisterInput extends OAuthExchangeInput, ChosenInput {
   profile?: Record<string, unknown>;
 }
 
+export type Registered = Claim & { remember: boolean };
+
 /** Takes what a newcomer's provider could not say. Nothing is made until all of it is there. */
 @Injectable()
 export class SignUps {
@@ -31,31 +33,38 @@ export class SignUps {
   ) {}
 
   async finish(input: OAuthRegisterInput, client: AuthClient): Promise<LoginResult | OAuthEmailSent> {
-    const choices = choicesIn(input);
-    this.logins.checkChoices(choices);
+    this.logins.checkChoices(choicesIn(input));
     const claim = await this.register(input, client);
-    return 'code' in claim ? claim : this.logIn(claim, choices, client);
+    return 'code' in claim ? claim : this.logIn(claim, input, client);
   }
 
-  logIn(claim: Claim, choices: Pick<OAuthExchangeInput, 'remember' | 'bearer'>, client: AuthClient) {
-    return this.logins.logIn(this.factor.of(claim, client), choicesIn(choices), client);
+  logIn(claim: Registered, { bearer, remember }: LoginChoicesInput, client: AuthClient): Promise<LoginResult> {
+    return this.logins.logIn(
+      this.factor.of(claim),
+      choicesIn({ bearer, remember: remember ?? claim.remember }),
+      client,
+    );
   }
 
-  /** The ticket is used last, so that a refused detail leaves it good. */
-  async register(input: OAuthRegisterInput, client: AuthClient, onPage = false): Promise<Claim | OAuthEmailSent> {
+  /** The ticket is used last, so that a refused detail leaves it good. `tag` names it in a link to our page. */
+  async register(input: OAuthRegisterInput, client: AuthClient, tag?: string): Promise<Registered | OAuthEmailSent> {
     const ticket = await this.tickets.get(input, ['sign-up'], client);
+    const { remember } = ticket;
+    let { person } = ticket;
+    // The same person may have finished in another tab.
+    const linked = await this.factor.linkedTo(person);
+    if (linked) return this.tickets.spend(ticket).then(() => ({ ...linked, remember }));
+    this.newcomers.requireOpen(person);
     const given = Object.entries(input).filter(([name]) => name === 'profile' || this.chosen.names.includes(name));
     const details = { ...ticket.waiting?.details, ...Object.fromEntries(given) };
-    let { person } = ticket;
-    this.newcomers.requireOpen(person);
     if (!person.isEmailProved && input.emailCode == null) {
       const typed = input.email ?? ticket.waiting?.email ?? person.email;
       if (typed === undefined) throw invalidField('email', 'field_required');
       const email = await this.newcomers.check(typed, details, client);
-      return this.proof.ask(ticket, { email, details, onPage }, client);
+      return this.proof.ask(ticket, { email, details, tag }, client);
     }
     if (!person.isEmailProved) person = await this.proof.accept(ticket, input.emailCode, client);
     const user = await this.newcomers.register(person, details, client, (tx) => this.tickets.spend(ticket, tx));
-    return { user, person };
+    return { user, person, remember };
   }
 }

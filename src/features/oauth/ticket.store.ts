@@ -5,6 +5,7 @@ import { Database } from '../../base/database/database';
 import type { Db } from '../../base/database/db';
 import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
+import { isRecord } from '../../base/options/rules';
 import { BlockService } from '../../core/blocking/block.service';
 import type { Person } from './providers/person';
 import { type OAuthAnswer, s256 } from './providers/provider';
@@ -17,6 +18,7 @@ const LIFETIME_MS = { login: 2 * 60_000, link: 2 * 60_000, 'sign-up': 30 * 60_00
 export interface SignUp {
   kind: 'sign-up';
   person: Person;
+  remember: boolean;
   /** What they have given, while its address waits for the code that was mailed there. */
   waiting?: { email: string; emailCode: string; details: object };
 }
@@ -24,7 +26,7 @@ export interface SignUp {
 /** What waits for a client's next request. None holds a provider's token. */
 export type Waiting =
   | SignUp
-  | { kind: 'login'; person: Person; confirms: boolean; remember: boolean }
+  | { kind: 'login'; person: Person; linksByEmail?: boolean; confirms: boolean; remember: boolean }
   | { kind: 'link'; trip: Trip; answer: OAuthAnswer };
 
 export type Ticket<Kind extends Waiting['kind'] = Waiting['kind']> = Extract<Waiting, { kind: Kind }> & {
@@ -42,6 +44,14 @@ export interface OAuthCode {
 
 /** Of the code with its challenge, so that a wrong verifier finds nothing. */
 const hashOf = (code: string, challenge = '') => hashToken(JSON.stringify([code, challenge]));
+
+/** A profile from a form can hold a `Date`, and is judged again when it is read back. */
+function keepingDates(this: Record<string, unknown>, name: string, value: unknown): unknown {
+  return this[name] instanceof Date ? { $date: value } : value;
+}
+
+const withDates = (_: string, value: unknown) =>
+  isRecord(value) && typeof value.$date === 'string' ? new Date(value.$date) : value;
 
 /** The one-time codes that stand for what a provider has answered. */
 @Injectable()
@@ -81,7 +91,7 @@ export class TicketStore {
     const json = row && this.keyring.open(`oauth ticket ${hash}`, row.sealed_ticket)?.text;
     if (!json) return undefined;
     return {
-      ...(JSON.parse(json) as Waiting),
+      ...(JSON.parse(json, withDates) as Waiting),
       hash,
       sealed: row.sealed_ticket,
       expiresAt: new Date(Number(row.expires_at)),
@@ -97,10 +107,13 @@ export class TicketStore {
     throw new AuthError('oauth_expired');
   }
 
-  /** A new mailed code comes with new tries. */
-  async rewrite(db: Db, { hash }: Ticket, waiting: SignUp, hasNewCode = false): Promise<void> {
-    const sql = `UPDATE ${this.table} SET sealed_ticket = ?${hasNewCode ? ', tries = 0' : ''} WHERE ticket_hash = ?`;
-    if ((await db.execute(sql, [this.sealed(hash, waiting), hash])) === 0) throw new AuthError('oauth_expired');
+  /** A new mailed code comes with new tries. Only the ticket that was read is changed, so no older code can get them. */
+  async rewrite(db: Db, ticket: Ticket<'sign-up'>, changes: Partial<SignUp>, hasNewCode = false): Promise<void> {
+    const { hash, sealed, kind, person, remember, waiting } = ticket;
+    const sql = `UPDATE ${this.table} SET sealed_ticket = ?${hasNewCode ? ', tries = 0' : ''} WHERE ticket_hash = ? AND sealed_ticket = ?`;
+    const changed = this.sealed(hash, { kind, person, remember, waiting, ...changes });
+    if ((await db.execute(sql, [changed, hash, sealed])) === 0)
+      throw new AuthError('too_many_requests', { retryAfter: 1 });
   }
 
   /** For before a mailed code is compared, so that parallel tries cannot pass the limit. False if that code has none left. */
@@ -116,6 +129,6 @@ export class TicketStore {
   }
 
   private sealed(hash: string, waiting: Waiting): string {
-    return this.keyring.seal(`oauth ticket ${hash}`, JSON.stringify(waiting));
+    return this.keyring.seal(`oauth ticket ${hash}`, JSON.stringify(waiting, keepingDates));
   }
 }

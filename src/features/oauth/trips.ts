@@ -17,6 +17,8 @@ export interface Errand {
   purpose: 'login' | 'confirm' | 'link';
   /** An app's. With one, the browser gets a code for that app, and no session. */
   challenge?: string;
+  /** A `confirm` always does. */
+  wantsNewLogin?: boolean;
   remember?: boolean;
   next?: string;
   /** Whether an error goes to `next`, and not to a page of ours. */
@@ -62,7 +64,7 @@ export class Trips {
   async start(provider: string, errand: Errand): Promise<OAuthStart> {
     const startedAt = Date.now();
     const secrets = { state: randomToken(16), nonce: randomToken(16), verifier: randomToken(32) };
-    const newLoginAfter = errand.purpose === 'confirm' ? startedAt : undefined;
+    const newLoginAfter = errand.purpose === 'confirm' || errand.wantsNewLogin ? startedAt : undefined;
     const trip: Trip = { ...errand, ...secrets, newLoginAfter, provider, startedAt };
     const url = await this.providers.named(provider).authorizationUrl(trip);
     return { url, state: trip.state, trip: this.keyring.seal(PURPOSE, JSON.stringify(trip)) };

@@ -3,6 +3,7 @@ import { html } from '../../base/html/html';
 import { headerOf } from '../../base/http/exchange';
 import type { FoundSession } from '../../core/sessions/active-session';
 import { SessionService } from '../../core/sessions/session.service';
+import { ForAnyWayIn } from '../../web/api/route-name';
 import { LoginLanding } from '../../web/pages/login-landing';
 import { waitingNotice } from '../../web/pages/notice';
 import { PageReplies } from '../../web/pages/page-replies';
@@ -49,7 +50,8 @@ const LOGIN: PageSpec = {
   access: 'public',
   form(visit, error) {
     const active = visit.active();
-    return active ? confirmForm(visit, active) : loginForm(visit, error);
+    const form = active ? confirmForm(visit, active) : loginForm(visit, error);
+    return visit.isRouteOn('login') ? form : { ...form, fields: [], submit: false };
   },
 };
 
@@ -63,6 +65,7 @@ export class LoginPages {
   ) {}
 
   @Shows(LOGIN)
+  @ForAnyWayIn()
   async loginPage(@CurrentVisit() visit: Visit): Promise<void> {
     const { next } = visit;
     const confirming = await this.landing.sessionToConfirm(visit);

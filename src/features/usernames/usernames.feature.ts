@@ -12,7 +12,8 @@ export const usernames: Feature = {
   isOn: (config) => config.usernames !== false,
   errors: ERRORS,
   tables: ['usernames'],
-  migrations: [GatehouseUsernames1797724800002, GatehouseUsernameStarts1797724800006],
+  migrations: [GatehouseUsernames1797724800002],
+  indexes: [GatehouseUsernameStarts1797724800006],
   expiring: ['usernames'],
   providers: [UsernameStore, UsernameField],
   chosenField: {

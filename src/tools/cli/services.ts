@@ -39,7 +39,7 @@ export async function requireTables(dataSource: DataSource, needed = SHARED_MIGR
   if (pending.length === 0) return;
   const problem =
     pending.length < needed.length
-      ? "Gatehouse's tables are out of date. Run `gatehouse migrate`."
+      ? "Gatehouse's tables are out of date. Run `gatehouse migrate`, with --options for a feature's indexes."
       : `Gatehouse's tables, such as ${tablesOf(dataSource).users.name}, are missing from this database. ` +
         'Run `gatehouse migrate`, or say where they are with --schema, --table-prefix, --table or --options.';
   throw new CommandError('failed', problem, 'tables_missing');

@@ -6,6 +6,7 @@ import { BlockService } from '../../core/blocking/block.service';
 import { CleanupService } from '../../core/cleanup/cleanup.service';
 import { CheckValues } from '../../core/site-key/check-values';
 import { canonicalEmail } from '../../core/users/email-address';
+import { indexesAskedBy } from '../../wiring/options';
 import { CommandError, EXIT } from './command.error';
 import { withConnection } from './connection';
 import type { HostFlags } from './flags';
@@ -15,9 +16,9 @@ import { type Terminal, counted } from './terminal';
 
 export async function runMigrations(terminal: Terminal, flags: HostFlags): Promise<number> {
   const database = hostDatabase(terminal, flags);
-  await readHost(terminal, flags);
+  const indexes = indexesAskedBy((await readHost(terminal, flags)).options ?? {});
   const migrations = await withConnection(database, 'the database', async (dataSource) => {
-    const ran = await migrate(dataSource);
+    const ran = [...(await migrate(dataSource)), ...(indexes.length > 0 ? await migrate(dataSource, indexes) : [])];
     for (const name of await pendingMigrations(dataSource, ALL_MIGRATIONS)) {
       terminal.note(
         `${name} is left out: a table of yours has one of its names. To use that feature, set the tables option.`,

@@ -1,10 +1,11 @@
-import { Injectable, type OnModuleInit } from '@nestjs/common';
+import { Inject, Injectable, type OnModuleInit } from '@nestjs/common';
 import { HttpAdapterHost } from '@nestjs/core';
 import type { Readable } from 'node:stream';
 import type { AuthError } from '../../base/errors/auth.error';
 import type { Exchange, HttpRequest, HttpResponse } from '../../base/http/exchange';
 import { FORM_TYPE, JSON_TYPE, bodyError, mediaTypeOf } from '../../base/http/request-body';
 import { SitePaths } from '../../base/http/site-paths';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { ErrorReplies } from './error-replies';
 import { RouteCatalog } from './route-catalog';
 
@@ -64,12 +65,17 @@ export class PlatformParsers implements OnModuleInit {
   private readonly areas: { holds: (url: string) => boolean; refuse: Refuse }[] = [];
 
   constructor(
+    @Inject(AUTH_CONFIG) config: AuthConfig,
     private readonly adapters: HttpAdapterHost,
     private readonly paths: SitePaths,
     routes: RouteCatalog,
     replies: ErrorReplies,
   ) {
-    this.answerFor('api', routes.paths, (error, exchange) => replies.send(error, exchange));
+    this.answerFor(
+      'api',
+      routes.ofFeaturesOn(config).map(({ path }) => path),
+      (error, exchange) => replies.send(error, exchange),
+    );
   }
 
   answerFor(area: 'api' | 'pages', routes: readonly string[], refuse: Refuse): void {

@@ -31,6 +31,9 @@ export class RouteGuard implements CanActivate {
     if (!navigation && (request.method === 'GET' || request.method === 'HEAD')) return true;
     // Without a session too: another site must not log a visitor in to the attacker's account.
     if (!navigation && this.origins.isCrossSiteChange(exchange)) throw new AuthError('cross_site_request');
+    // Or another site's images could use up a visitor's turns.
+    const isEmbedded = (headerOf(request, 'sec-fetch-dest') ?? 'document') !== 'document';
+    if (navigation && isEmbedded && this.origins.isCrossSite(request)) throw new AuthError('cross_site_request');
     await this.throttle.count(context);
     await parseBody(request);
     if (chosen) allowChosenFields(request, this.chosen.names);

@@ -1,6 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
 import type { LoginResult } from '../../core/login/login-result';
+import { WaysIn } from '../../core/login/ways-in';
 import { type FoundSession, setActiveSession } from '../../core/sessions/active-session';
 import { Handover } from '../../core/sessions/handover';
 import { SessionLookup } from '../../core/sessions/session-lookup';
@@ -12,14 +13,18 @@ import type { Visit } from './visit';
 export class LoginLanding {
   constructor(
     private readonly lookup: SessionLookup,
+    private readonly waysIn: WaysIn,
     private readonly handover: Handover,
     private readonly pages: PageReplies,
   ) {}
 
   /** The session whose user is asked to confirm that it is them. If it has ended meanwhile, this is an ordinary login. */
-  async sessionToConfirm({ values, request }: Visit): Promise<FoundSession | null> {
+  async sessionToConfirm(visit: Visit): Promise<FoundSession | null> {
+    const { values, request } = visit;
     const found = values.has('confirm') ? await this.lookup.findCarried(request) : null;
-    if (found) setActiveSession(request, found);
+    if (!found) return null;
+    setActiveSession(request, found);
+    visit.ownWays = await this.waysIn.besidesPassword(found.user);
     return found;
   }
 

@@ -3,6 +3,7 @@ import type { AuthErrorBody } from '../../base/errors/auth.error';
 import type { AuthCode } from '../../base/errors/codes';
 import type { HtmlValue } from '../../base/html/html';
 import type { PageName } from '../../base/options/pages.options';
+import type { RouteName } from '../../base/options/routes.options';
 import type { AddsLoginStep } from '../../core/keys/login-challenges';
 import type { AddsHold } from '../../core/sessions/session-lookup';
 import type { User } from '../../core/users/user.entity';
@@ -37,6 +38,7 @@ export interface AddsPages extends AddsLoginStep, AddsHold {
 /** Every page, read from the controllers that serve them. */
 export class PageCatalog {
   readonly names: readonly PageName[];
+  readonly forms: readonly { path: string; route?: RouteName }[];
   readonly formPaths: readonly string[];
   private readonly specs: ReadonlyMap<PageName, PageSpec>;
 
@@ -47,7 +49,8 @@ export class PageCatalog {
     const handlers = controllers.flatMap(handlersOf).flatMap(([, handler]) => pageHandlerOf(handler) ?? []);
     this.specs = new Map(handlers.map(({ page }) => [page.name, page]));
     this.names = [...this.specs.keys(), ...features.flatMap(({ answerPages = [] }) => answerPages), 'message'];
-    this.formPaths = handlers.flatMap(({ formPath }) => formPath ?? []);
+    this.forms = handlers.flatMap(({ formPath, route }) => (formPath === undefined ? [] : { path: formPath, route }));
+    this.formPaths = this.forms.map(({ path }) => path);
   }
 
   named(name: PageName): PageSpec | undefined {

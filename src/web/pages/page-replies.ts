@@ -27,7 +27,7 @@ export class PageReplies {
 
   async show(visit: Visit, page: PageSpec, error?: AuthErrorBody): Promise<void> {
     const view = await this.views.of(page, visit, error);
-    await this.send(visit, visit.submitted ? view : { ...view, notice: takeNotice(visit) });
+    await this.send(visit, visit.submitted ? view : { ...view, ...takeNotice(visit) });
   }
 
   /** A page that only says something. Both texts are codes of messages. */

@@ -17,7 +17,9 @@ export class PageSetup implements OnModuleInit {
     parsers: PlatformParsers,
     filter: PageFilter,
   ) {
-    const formPaths = [...pages.formPaths, ...(config.routes.api ? [] : routes.navigationPaths)];
+    const forms = pages.forms.filter(({ route }) => !route || routes.isOfFeatureOn(route, config));
+    const moved = config.routes.api ? [] : routes.ofFeaturesOn(config).filter(({ navigation }) => navigation);
+    const formPaths = [...forms, ...moved].map(({ path }) => path);
     parsers.answerFor('pages', formPaths, (error, exchange) => void filter.answer(error, exchange));
   }
 

@@ -34,6 +34,7 @@ export interface PageHandler {
   page: PageSpec;
   /** Where it takes a form, if it does. */
   formPath?: string;
+  route?: RouteName;
 }
 
 export const PAGE_HANDLER = 'gatehouse:page';

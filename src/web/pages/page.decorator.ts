@@ -65,7 +65,7 @@ function handler(handled: PageHandler, method: MethodDecorator, route = handled.
     repliesItself,
     OwnRoute(),
     ...(route ? [NamedRoute(route)] : []),
-    SetMetadata(PAGE_HANDLER, handled),
+    SetMetadata(PAGE_HANDLER, { ...handled, route }),
     WithAccess(handled.page.access),
     // The session comes before the throttle, since a refused form is shown again with its user's details.
     UseGuards(VisitGuard, SessionGuard, RouteGuard, OwnerGuard),

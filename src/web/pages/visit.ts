@@ -31,6 +31,8 @@ export interface Visit extends Exchange {
   readonly values: Map<string, string>;
   /** Where to go once logged in. Always a path on this site. */
   next?: string;
+  /** While a user is confirming that it is them: the methods that they have besides a password. */
+  ownWays?: string[];
   /** The page to show again if the request is refused. */
   page?: PageSpec;
   /** A field's value; empty if it was not sent. */
@@ -116,6 +118,7 @@ export class Visits {
       time: (time) => this.messages.formatTime(time, visit.language),
       isOn: (name) => {
         const page = config.routes.pages !== false && catalog.named(name);
+        if (page && name === 'login' && this.routes.hasOtherWayIn(config)) return true;
         return Boolean(page && (page.route === undefined || isRouteOn(page.route)));
       },
       isRouteOn,

@@ -1,7 +1,10 @@
-import { Equals, IsString } from 'class-validator';
+import fastifyCookie from '@fastify/cookie';
+import fastifySession from '@fastify/session';
+import { Equals, IsDate, IsString } from 'class-validator';
+import expressSession from 'express-session';
 import { describe, expect, it } from 'vitest';
 import { EMAIL, MINUTE, PASSWORD, SITE, travel } from '../../support/app';
-import { APP, FOR_APP, startOAuth } from '../../support/oauth';
+import { APP, FOR_APP, paramsOf, startOAuth } from '../../support/oauth';
 import { enrol } from '../../support/own-login';
 import { ELSEWHERE } from '../../web/pages/support';
 
@@ -33,16 +36,39 @@ describe('the buttons', () => {
     expect([buttonsOn(await off.open('login')), (await off.leave()).status]).toEqual([[], 404]);
   });
 
-  it('must be clicked: a link from another site leads to the login page', async () => {
+  it('must be clicked: a link from another site leads only to a button', async () => {
     const site = await startOAuth();
-    const from = (referer) => ({ 'sec-fetch-site': 'cross-site', referer });
-    expect((await site.leave({ next: '/a' }, from('https://evil.test/'))).location).toBe('/account/login?next=%2Fa');
+    const from = (referer) => ({ 'sec-fetch-site': 'cross-site', ...(referer && { referer }) });
+    for (const [query, referer] of [
+      [{ next: '/a' }, 'https://evil.test/'],
+      [FOR_APP, 'https://evil.test/'],
+      [FOR_APP],
+    ]) {
+      const page = await site.leave(query, from(referer));
+      expect([page.location, page.refresh, buttonsOn(page)]).toEqual([
+        null,
+        undefined,
+        [`/auth/oauth/acme?${new URLSearchParams(query)}`],
+      ]);
+    }
+    expect([site.client.cookies.size, site.logs]).toEqual([0, []]);
     expect((await site.leave({}, from(`${APP}/`))).location).toContain(site.provider.origin);
-    expect((await site.leave(FOR_APP, from('android-app://shop'))).location).toContain(site.provider.origin);
+  });
+
+  it('keep the login page where there is no password, and on it a user who confirms sees only their own', async () => {
+    const other = { issuer: 'http://127.0.0.1:1', clientId: 'shop', clientSecret: 'secret' };
+    const site = await startOAuth({ routes: { disable: ['login'] }, oauth: { providers: { other } } });
+    const page = await site.open((await site.open('/account')).location);
+    expect([buttonsOn(page).length, page.actions, (await site.logIn()).status]).toEqual([2, [], 404]);
+    await site.trip();
+    travel(11 * MINUTE);
+    expect(buttonsOn(await site.open('login?confirm=1'))).toEqual(['/auth/oauth/acme?confirm=1']);
   });
 
   it('are throttled, with their callback', async () => {
     const site = await startOAuth({ throttle: { limit: 1 } });
+    const image = { 'sec-fetch-site': 'cross-site', 'sec-fetch-dest': 'image' };
+    expect([(await site.leave({}, image)).status, (await site.leave({}, image)).status]).toEqual([403, 403]);
     const { location } = await site.leave(FOR_APP);
     expect((await site.leave()).alert).toContain('too many requests');
     await site.open('/auth/oauth/acme/callback');
@@ -65,6 +91,24 @@ describe('the buttons', () => {
 });
 
 describe('next', () => {
+  it('of an app is one of oauth.redirects, if there are any', async () => {
+    const redirects = [`${APP}/done`, 'com.example.shop:/done', 'http://127.0.0.1/done'];
+    const site = await startOAuth({ oauth: { redirects } });
+    for (const next of [`${APP}/done?tab=2`, 'com.example.shop:/done', 'http://127.0.0.1:49152/done']) {
+      const { location } = await site.leave({ ...FOR_APP, next }, { 'sec-fetch-site': 'cross-site' });
+      expect((await site.finish(location)).location.replace(/.code=\w+$/, '')).toBe(next);
+    }
+    for (const next of [
+      '/uploads/a.html',
+      `${APP}/other`,
+      `${APP}/done/../other`,
+      'com.example.evil:/done',
+      'http://localhost/done',
+    ])
+      expect((await site.leave({ ...FOR_APP, next })).status, next).toBe(400);
+    expect((await site.trip({ next: `${APP}/other` })).refresh).toBe(`${APP}/other`);
+  });
+
   it('is this site or a trusted origin, on failure too', async () => {
     const site = await startOAuth();
     for (const next of [...ELSEWHERE, `${APP}.evil.test`, `https://evil.test@${APP.slice(8)}`, 'shop://evil']) {
@@ -86,7 +130,8 @@ describe('next', () => {
     expect((await site.follow('two-factor/login', fields)).refresh).toBe(`${APP}/home`);
     const tab = { ...site, ...site.tab() };
     const { location } = await cancel(tab, (await tab.leave({ next: `${APP}/home` })).location);
-    expect((await tab.open(location)).input('next').value).toBe(fields.next);
+    const login = await tab.open(location);
+    expect([login.input('next').value, login.alert]).toEqual([fields.next, 'The login was cancelled.']);
   });
 
   it('comes after the setup that twoFactor.required asks for', async () => {
@@ -111,48 +156,93 @@ describe('next', () => {
 describe('the page for a new account', () => {
   const DETAILS = { 'profile.name': 'Ada', 'profile.terms': 'on' };
 
+  /** Comes back from the provider to that page. `send` posts its form. */
+  async function arrive(site, query = {}) {
+    const { location } = await site.trip(query);
+    const page = await site.open(location);
+    const send = (fields, headers?) =>
+      site.submit('oauth/register', { for: page.input('for').value, ...fields }, headers);
+    return { page, location, send };
+  }
+
   it("asks for required fields, offers the provider's name, and goes on to next", async () => {
     const site = await startOAuth({ profile: Profile });
     site.provider.person.name = '"><b>Ada';
-    const page = await site.open((await site.trip({ next: '/a', remember: '1' })).location);
+    const { page, location, send } = await arrive(site, { next: '/a', remember: '1' });
     expect([page.input('email').value, page.input('email').readonly]).toEqual([EMAIL, '']);
     expect([page.input('profile.name').value, page.tags('b')]).toEqual(['"><b>Ada', []]);
-    expect((await site.submit('oauth/register', { 'profile.name': 'Ada' })).errorOf('profile.terms')).not.toBe('');
-    expect((await site.submit('oauth/register', DETAILS, { origin: 'https://evil.test' })).status).toBe(403);
-    const done = await site.submit('oauth/register', { ...DETAILS, email: 'other@example.org' });
+    expect((await send({ 'profile.name': 'Ada' })).errorOf('profile.terms')).not.toBe('');
+    expect((await send(DETAILS, { origin: 'https://evil.test' })).status).toBe(403);
+    const done = await send({ ...DETAILS, email: 'other@example.org' });
     expect([done.location, done.setCookie()]).toEqual(['/a', expect.stringContaining('Max-Age')]);
     expect([await site.who(), await site.mails()]).toEqual([EMAIL, []]);
-    expect((await site.open('oauth/register')).alert).toContain('expired');
+    expect((await site.open(location)).alert).toContain('expired');
+  });
+
+  it('makes, in each of several tabs, the account that it shows', async () => {
+    const site = await startOAuth({ profile: Profile });
+    const [first, again] = [await arrive(site), await arrive(site)];
+    Object.assign(site.provider.person, { id: '1002', email: 'grace@example.org' });
+    const whose = async ({ send }) => (await send(DETAILS)) && site.who();
+    const second = await arrive(site);
+    expect([await whose(first), await whose(second), await whose(again)]).toEqual([EMAIL, 'grace@example.org', EMAIL]);
   });
 
   it('mails a code, whose link works in this browser and only shows the code in another', async () => {
-    const site = await startOAuth({ usernames: true });
+    class Dated {
+      @IsDate() born;
+    }
+    const site = await startOAuth({ usernames: true, profile: Dated });
     await site.createUser({ email: 'grace@example.org', username: 'grace' });
     site.provider.person.verified = false;
-    expect((await site.open((await site.trip({ next: '/a' })).location)).input('email').value).toBe(EMAIL);
-    const waiting = await site.follow('oauth/register', { email: 'b@example.org', username: 'grace' });
+    const { page, send } = await arrive(site, { next: '/a' });
+    expect(page.input('email').value).toBe(EMAIL);
+    const born = { 'profile.born': '1815-12-10' };
+    const waiting = await site.open((await send({ email: 'b@example.org', username: 'grace', ...born })).location);
     expect([waiting.heading, waiting.words]).toEqual(['Check your email', expect.stringContaining('b@example.org')]);
-    expect((await site.open(waiting.links.at(-1))).input('username').value).toBe('grace');
-    expect((await site.submit('oauth/register', { emailCode: '1' })).errorOf('emailCode')).toContain('incorrect');
+    expect((await site.open(waiting.links.at(-1))).input('profile.born').value).toBe('1815-12-10');
+    expect((await send({ emailCode: '1' })).errorOf('emailCode')).toContain('incorrect');
 
     const [{ link, code }] = await site.mails();
     const elsewhere = await site.tab().open(link.replace(SITE.url, ''));
     expect([elsewhere.actions, elsewhere.words]).toEqual([[], expect.stringContaining(code)]);
-    expect((await site.tab().submit('oauth/register', { emailCode: code })).status).toBe(400);
+    expect((await site.tab().submit('oauth/register', { for: paramsOf(link).for, emailCode: code })).status).toBe(400);
     expect((await site.open(link.replace(SITE.url, ''))).input('emailCode').value).toBe(code);
-    const taken = await site.submit('oauth/register', { emailCode: code });
+    const taken = await send({ emailCode: code });
     expect([taken.errorOf('username'), taken.input('email').readonly]).toEqual(['That username is already taken.', '']);
-    expect((await site.submit('oauth/register', { username: 'ada' })).location).toBe('/a');
+    expect((await send({ username: 'ada', ...born })).location).toBe('/a');
     expect(await site.who()).toBe('b@example.org');
   });
 
   it('makes one more trip for a host that wants tokens', async () => {
     const given = [];
     const site = await startOAuth({ profile: Profile, oauth: { onTokens: ({ id }) => given.push(id) } });
-    await site.trip({ next: '/a' });
-    const { refresh } = await site.submit('oauth/register', DETAILS);
+    const { refresh } = await (await arrive(site, { next: '/a' })).send(DETAILS);
     expect((await site.finish((await site.open(refresh)).location)).refresh).toBe('/a');
     expect([given, await site.who()]).toEqual([[1], EMAIL]);
+  });
+});
+
+describe("with the host's own session", () => {
+  const secret = 'a secret for the host, 32 characters';
+  it.for([
+    ['express', (app) => app.use(expressSession({ secret, resave: false, saveUninitialized: true }))],
+    [
+      'fastify',
+      (app) =>
+        app.register(fastifyCookie).then(() => app.register(fastifySession, { secret, cookie: { secure: false } })),
+    ],
+  ])('on %s, a way back that brings no cookie of it does not replace it', async ([platform, setup]) => {
+    const site = await startOAuth({ kind: 'apple', session: { store: 'host-session' } }, { platform, setup });
+    await site.trip();
+    expect(await site.who()).toBe(EMAIL);
+    const { url, form } = await site.provider.approve((await site.client.post('oauth/apple/link')).body.url);
+    const crossSite = site.tab();
+    const { location } = await crossSite.submit(url.replace(SITE.url, ''), form);
+    for (const [name, value] of site.client.cookies)
+      if (name.includes('oauth')) crossSite.client.cookies.set(name, value);
+    expect((await crossSite.open(location)).refresh).toBe('/account');
+    expect([...crossSite.client.cookies.keys()]).toEqual(['gatehouse_notice']);
   });
 });
 
@@ -169,4 +259,7 @@ it('the account page links, lists and unlinks', async () => {
   expect(linked.words).toContain('Account at another service linked');
   const unlinked = await site.follow('identities/unlink', { identity: '1' });
   expect([unlinked.notice, unlinked.input('identity').value]).toEqual(['The account has been unlinked.', '2']);
+  const url = await start();
+  await site.client.post('logout');
+  expect((await site.finish(url)).refresh).toBe('/account');
 });

@@ -16,7 +16,7 @@ async function outcome(site, person = {}, tamper = {}) {
   const left = await tab.leave();
   const page = left.location ? await tab.finish(left.location) : left;
   Object.assign(site.provider, { person: before, tamper: untouched });
-  return page.location === SIGN_UP ? 'asks' : ((await tab.who()) ?? page.status);
+  return page.location?.startsWith(SIGN_UP) ? 'asks' : ((await tab.who()) ?? page.status);
 }
 const withClaims = (claims) => ({ claims: (standard) => ({ ...standard, ...claims }) });
 
@@ -184,6 +184,35 @@ describe('any OpenID provider', () => {
     expect(asked(site.provider, 'token')).toBe(0);
     expect(await outcome(site, {}, { userinfo: (body) => ({ ...body, sub: '2' }) })).toBe(401);
     expect(await outcome(site, { verified: undefined }, withClaims({ email_verified: true }))).toBe('asks');
+  });
+
+  it('needs userinfo only for a newcomer', async () => {
+    const site = await startOAuth({ settings: { addressAtUserinfoOnly: true } });
+    const refusing = { answer: { userinfo: (_, response) => response.writeHead(401).end() } };
+    expect([await outcome(site, {}, refusing), site.logs.at(-1)]).toEqual([
+      401,
+      expect.stringContaining('userinfo failed'),
+    ]);
+    expect([await outcome(site), await outcome(site, {}, refusing)]).toEqual([EMAIL, EMAIL]);
+  });
+
+  it("is held to the host's allow, which sees no name that the browser has added", async () => {
+    const seen = [];
+    const site = await startOAuth({
+      entry: { allow: (claims) => seen.push(claims.given_name) && claims.team === 'a' },
+    });
+    expect([await outcome(site, {}, withClaims({ team: 'a' })), await outcome(site)]).toEqual([EMAIL, 403]);
+    const answer = await site.provider.approve((await site.leave()).location);
+    await site.comeBack({ ...answer, url: `${answer.url}&user={"name":{"firstName":"Forged"}}` });
+    expect(seen).toEqual([undefined, undefined, undefined]);
+  });
+
+  it('may be excused from saying when a login was', async () => {
+    const site = await startOAuth({ entry: { requireAuthTime: false } });
+    await site.trip();
+    travel(11 * MINUTE);
+    site.provider.tamper = withClaims({ auth_time: undefined });
+    expect((await site.trip()).refresh).toBe('/account');
   });
 
   it('has its keys kept, and fetched again when it signs with a new one', async () => {

@@ -44,6 +44,7 @@ describe('without a database', () => {
     ...['cost-check', 'version-check', 'generate-key', 'migrate', 'cleanup', 'unblock', 'import', 'user'],
     ...['doctor', 'forget-key'],
     ...['create', 'disable', 'enable', 'set-password', 'logout', 'delete', 'remove-two-factor'].map((c) => `user ${c}`),
+    ...['user list', 'user grant', 'user revoke'],
   ])('has help for %s', async (command) => {
     const { code, out } = await gatehouse([...command.split(' '), '--help']);
     expect([code, out]).toEqual([0, expect.stringContaining(`Usage: gatehouse ${command} `)]);

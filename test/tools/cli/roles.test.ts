@@ -2,7 +2,20 @@ import { describe, expect, it } from 'vitest';
 import { createUser } from '../../../src/tools/testing';
 import { ADMIN, ROLES, startAdmin } from '../../support/admin';
 import { EMAIL, PASSWORD, startApp } from '../../support/app';
+import { createDatabase } from '../../support/database';
 import { on, optionsFile } from './gatehouse';
+
+it("gatehouse migrate builds the admin's indexes only for an app that has it on", async () => {
+  const database = await createDatabase();
+  const options = { roles: ROLES, admin: true };
+  const migrate = async (...flags) => (await on({ database }, ['migrate', '--json', ...flags])).json.migrations;
+  expect((await migrate('--options', optionsFile())).filter((name) => /Indexes|Starts/.test(name))).toEqual([]);
+  expect((await startApp({ ...options, migrate: false }, { database })).logs).toEqual([
+    expect.stringMatching(/AdminIndexes.*--options/),
+  ]);
+  expect(await migrate('--options', optionsFile(options))).toEqual(['GatehouseAdminIndexes1797724800010']);
+  expect((await startApp({ ...options, migrate: false }, { database })).logs).toEqual([]);
+});
 
 describe('gatehouse user', () => {
   it('makes the first admin, and repairs a site that has none, with the database alone', async () => {

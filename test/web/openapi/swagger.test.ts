@@ -4,9 +4,20 @@ import { ApiCookieAuth, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { IsIn, IsInt, IsOptional, IsString, Length, Min } from 'class-validator';
 import { URI } from 'otpauth';
 import { expect, onTestFinished, test, vi } from 'vitest';
+import { RoleService } from '../../../src';
 import * as peers from '../../../src/base/package/optional-peer';
 import { ROUTES } from '../../../src/wiring/catalogs';
-import { ALL_LOGINS, EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, startLoggedIn, travel } from '../../support/app';
+import {
+  ALL_ADMIN,
+  ALL_LOGINS,
+  EMAIL,
+  MINUTE,
+  NEW_PASSWORD,
+  PASSWORD,
+  startApp,
+  startLoggedIn,
+  travel,
+} from '../../support/app';
 import { Authenticator } from '../../support/authenticator';
 import { FOR_APP, VERIFIER, startOAuth } from '../../support/oauth';
 
@@ -21,6 +32,7 @@ function departures(value, schema, path = '$') {
   if (!schema) return [`${path} is not described`];
   if (value === null) return schema.nullable ? [] : [`${path} is null`];
   const type = Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
+  if (schema.oneOf?.some((each) => each.type === type)) return [];
   if (type !== schema.type) return [`${path} is ${type}`];
   if (schema.enum && !schema.enum.includes(value)) return [`${path} is ${value}`];
   if (type === 'array') return value.flatMap((item) => departures(item, schema.items, `${path}[]`));
@@ -35,13 +47,13 @@ test.each([false, true])(
   'what every route takes and answers is what the document says; all logins: %s',
   async (all) => {
     const options = { session: { bearer: true }, captcha: { provider: 'altcha' } };
-    const site = await (all ? startOAuth({ ...ALL_LOGINS, oauth: {}, ...options }) : startApp(options));
+    const site = await (all ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, oauth: {}, ...options }) : startApp(options));
     const { paths } = documentOf(site);
     const unseen = new Set(authPaths({ paths }).flatMap((path) => Object.keys(paths[path]).map((verb) => verb + path)));
     const client = site.browser();
     async function call(status, route, body?) {
       const [verb, name] = route.includes(' ') ? route.split(' ') : ['post', route];
-      const path = `/auth/${name.replace(/\d+$/, '{id}').replace('acme', '{provider}')}`;
+      const path = `/auth/${name.replace(/\?.*/, '').replace(/\d+/, '{id}').replace('acme', '{provider}')}`;
       const reply = await client.send(verb.toUpperCase(), name, body);
       expect(reply.status, `${route}: ${reply.text}`).toBe(status);
       const { requestBody, responses, summary } = paths[path][verb];
@@ -100,6 +112,31 @@ test.each([false, true])(
       site.provider.person.id = '1002';
       await call(201, 'identities', await codeOf({ link: '1' }));
       await call(200, `delete identities/${(await call(200, 'get identities')).identities[0].id}`);
+      await site.get(RoleService).grant(1, 'admin');
+      for (const read of ['users?limit=1', 'users/1', 'overview', 'audit']) await call(200, `get admin/${read}`);
+      await call(400, 'get admin/users?role=owner');
+      await call(200, 'put admin/users/2/roles', { roles: ['editor'] });
+      await call(409, 'put admin/users/1/roles', { roles: [] });
+      await call(409, 'admin/users/2/remove-two-factor');
+      await site.dataSource.query('UPDATE auth_users SET two_factor_enabled = TRUE WHERE id = 2');
+      for (const action of ['remove-two-factor', 'disable', 'enable', 'logout', 'unblock', 'send-reset', 'impersonate'])
+        await call(200, `admin/users/2/${action}`);
+      await call(200, 'get me');
+      await call(200, 'get sessions');
+      await call(403, 'logout-all');
+      await call(403, 'get admin/users');
+      await call(200, 'admin/stop-impersonating');
+      await call(200, 'delete admin/users/2');
+      await call(201, 'admin/invitations', { email: 'new@example.org', roles: ['admin'] });
+      await call(200, 'admin/invitations/1/resend');
+      await call(200, 'get admin/invitations');
+      await call(409, 'delete-account', { password: PASSWORD });
+      await call(200, 'check-invitation', { key: await site.lastKey('invitation') });
+      await call(200, 'accept-invitation', { key: await site.lastKey('invitation'), password: PASSWORD });
+      await call(
+        200,
+        `delete admin/invitations/${(await call(201, 'admin/invitations', { email: EMAIL })).invitation.id}`,
+      );
       const start = paths['/auth/oauth/{provider}'].get;
       expect(start.parameters.map(({ name }) => name).sort()).toEqual([
         'challenge',
@@ -141,7 +178,7 @@ test.each([false, true])(
 
     expect([...unseen]).toEqual([]);
     const on = [...new Set(ROUTES.paths)].filter(
-      (path) => all || !/^(passkeys|email-login|oauth|identities)/.test(path),
+      (path) => all || !/^(passkeys|email-login|oauth|identities|admin|\w+-invitation)/.test(path),
     );
     expect(authPaths({ paths }).sort()).toEqual(on.map((path) => `/auth/${path.replace(/:(\w+)/, '{$1}')}`).sort());
   },

@@ -1,8 +1,9 @@
 import { IsDate, IsInt, IsOptional, IsString } from 'class-validator';
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
+import { RoleService } from '../../../src';
 import { PAGES } from '../../../src/wiring/catalogs';
-import { ALL_LOGINS } from '../../support/app';
+import { ALL_ADMIN, ALL_LOGINS } from '../../support/app';
 import { startOnAccountPage } from './support';
 
 class Profile {
@@ -12,7 +13,7 @@ class Profile {
 }
 
 const FIELDS =
-  'email username password newPassword key code challenge secret next id passkey name response identity provider emailCode ' +
+  'email username password newPassword key code challenge secret next id passkey name response identity provider emailCode for action language ' +
   'profile.name profile.age profile.born';
 const VALUES = [
   '',
@@ -33,7 +34,8 @@ const VALUES = [
 
 it('every form answers odd values with a page or a redirect', async () => {
   const blocking = { allow: ['203.0.113.1'] };
-  const { client, logs } = await startOnAccountPage({ ...ALL_LOGINS, profile: Profile, blocking });
+  const { client, logs, get } = await startOnAccountPage({ ...ALL_LOGINS, ...ALL_ADMIN, profile: Profile, blocking });
+  await get(RoleService).grant(1, 'admin');
   // What ends in `options` is for a script, and takes no fields.
   const pages = PAGES.formPaths.filter((path) => !/^logout|options$/.test(path));
   expect(pages).toEqual(expect.arrayContaining(['login', 'me', 'sessions', 'two-factor/enable']));

@@ -7,10 +7,8 @@ import type { Schema } from './schema';
 /** Its name follows the table's own. */
 export type NewIndex = [table: TableKey, suffix: string, columns: string];
 
-/** A migration that adds indexes for a feature that may be off. */
+/** A migration that adds indexes to tables that may be large. Writes wait for that, so it runs only for a feature that is on. */
 export abstract class IndexMigration extends RecordedMigration {
-  protected override readonly isOptional = true;
-
   protected abstract indexes(engine: Engine): NewIndex[];
 
   protected clash(): Promise<undefined> {
@@ -28,15 +26,9 @@ export abstract class IndexMigration extends RecordedMigration {
     });
   }
 
-  protected async revert(schema: Schema): Promise<void> {
-    for (const [table, suffix] of this.indexes(schema.engine)) {
-      const { name, sql } = schema.tables[table];
-      // An index is in its table's schema.
-      if (schema.engine !== 'mysql')
-        await schema.runner.query(`DROP INDEX IF EXISTS ${sql.replace(/"$/, `_${suffix}"`)}`);
-      if (await isInMysql(schema, table, suffix))
-        await schema.runner.query(`DROP INDEX \`${name}_${suffix}\` ON ${sql}`);
-    }
+  /** It is in no list that TypeORM runs, and the indexes go with their tables. */
+  protected revert(): Promise<void> {
+    return Promise.resolve();
   }
 }
 

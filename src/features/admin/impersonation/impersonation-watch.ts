@@ -31,6 +31,6 @@ export class ImpersonationWatch {
       if (user && ENDINGS.includes(name))
         await impersonations.settle({ userId: user.id }, { all: name === 'account.deleted', tx });
     });
-    cleanup.alsoRun(() => impersonations.settle('all'));
+    cleanup.alsoRun(() => impersonations.settle('oldest'));
   }
 }

@@ -20,8 +20,11 @@ interface Row {
   holds: boolean | number | string;
 }
 
-/** Which impersonations to look at: one session's, those that a user has either part in, or all. */
-export type Among = { sessionId: number } | { userId: number } | 'all';
+/** Which impersonations to look at: one session's, those that a user has either part in, or the oldest few. */
+export type Among = { sessionId: number } | { userId: number } | 'oldest';
+
+/** Not EXISTS, for which PostgreSQL may choose to read the whole table once. */
+const exists = (select: string) => `((${select}) IS NOT NULL)`;
 
 @Injectable()
 export class ImpersonationStore {
@@ -38,16 +41,17 @@ export class ImpersonationStore {
   async find(among: Among, tx?: Transaction): Promise<StoredImpersonation[]> {
     const { impersonations, sessions, userRoles } = this.database.tables;
     const { role } = requireOn(this.config.admin);
-    const lives = (id: string) => `EXISTS (SELECT 1 FROM ${sessions.sql} s WHERE s.id = i.${id} AND s.expires_at > ?)`;
-    const isAdmin = (id: string) =>
-      `EXISTS (SELECT 1 FROM ${userRoles.sql} r WHERE r.user_id = i.${id} AND r.role = ?)`;
+    const lives = (id: string) => exists(`SELECT 1 FROM ${sessions.sql} s WHERE s.id = i.${id} AND s.expires_at > ?`);
+    const isAdmin = (id: string) => exists(`SELECT 1 FROM ${userRoles.sql} r WHERE r.user_id = i.${id} AND r.role = ?`);
     const [where, ids] =
-      among === 'all'
-        ? ['', []]
+      among === 'oldest'
+        ? ['WHERE i.session_id > 0 ORDER BY i.session_id LIMIT 100', []]
         : 'userId' in among
           ? ['WHERE i.user_id = ? OR i.admin_id = ?', [among.userId, among.userId]]
           : ['WHERE i.session_id = ?', [among.sessionId]];
-    const isActive = `EXISTS (SELECT 1 FROM ${this.database.tables.users.sql} u WHERE u.id = i.admin_id AND u.status = 'active')`;
+    const isActive = exists(
+      `SELECT 1 FROM ${this.database.tables.users.sql} u WHERE u.id = i.admin_id AND u.status = 'active'`,
+    );
     const holds = [
       lives('session_id'),
       lives('admin_session_id'),

@@ -55,7 +55,7 @@ export function adminView(visit: Visit, page: PageSpec, title: string, content: 
   const nav: Html = html`<nav class="gh-tabs" aria-label="Administration">
     ${tabs} <a href="${visit.path('account')}">Your account</a>
   </nav>`;
-  return { name: page.name, title, nav, body: html`${content}`, styles: ['admin.css'], notice: takeNotice(visit) };
+  return { name: page.name, title, nav, body: html`${content}`, styles: ['admin.css'], ...takeNotice(visit) };
 }
 
 /** Asks before a destructive form is acted on, and sends it again with `sure`. */

@@ -1,23 +1,24 @@
+import { hashToken } from '../../../base/crypto/tokens';
 import { readCookies, writeCookie } from '../../../base/http/cookies';
 import type { Exchange, HttpRequest } from '../../../base/http/exchange';
 import { type AuthConfig, isCookieSecure } from '../../../base/options/auth.config';
-import type { OAuthStart } from '../trips';
+import { HostSession } from '../../../core/sessions/host-session';
 
 /** Longer than a trip lasts, so that one that comes back late still knows where to say so. */
 const KEEP_SECONDS = 30 * 60;
 /** Servers refuse a request whose headers pass 8 or 16 KB. */
-const [MOST_TRIPS, MOST_BYTES] = [8, 5000];
+const [MOST_KEPT, MOST_BYTES] = [8, 5000];
 
-export type CookieJar = Exchange & { config: AuthConfig };
+type CookieJar = Exchange & { config: AuthConfig };
 
 /** With this prefix, no other subdomain can plant a trip of its own. */
-const nameOf = (config: AuthConfig, suffix: string) =>
-  `${isCookieSecure(config) && !config.cookie.domain ? '__Host-' : ''}gatehouse_oauth_${suffix}`;
+const nameOf = (config: AuthConfig, tag: string) =>
+  `${isCookieSecure(config) && !config.cookie.domain ? '__Host-' : ''}gatehouse_oauth_${tag}`;
 
 /** Never Strict, since the way back from a provider starts on another site. An empty value removes it. */
-export function keepCookie({ response, config }: CookieJar, suffix: string, value: string): void {
+function writeOne({ response, config }: CookieJar, tag: string, value: string): void {
   if (!response) return;
-  writeCookie(response, nameOf(config, suffix), value, {
+  writeCookie(response, nameOf(config, tag), value, {
     path: '/',
     domain: config.cookie.domain,
     httpOnly: true,
@@ -27,25 +28,32 @@ export function keepCookie({ response, config }: CookieJar, suffix: string, valu
   });
 }
 
-export const keptCookie = ({ request, config }: CookieJar, suffix: string): string | undefined =>
-  readCookies(request, nameOf(config, suffix)).at(-1);
+export const keptCookie = ({ request, config }: CookieJar, tag: string): string | undefined =>
+  readCookies(request, nameOf(config, tag)).at(-1);
 
-/** Each trip has a cookie of its own, so that tabs do not overwrite each other's. */
-export const suffixFor = (state: string): string => state.slice(0, 12);
+/** Each trip and each sign-up has a cookie of its own, so that tabs do not overwrite each other's. */
+export const tagOf = (secret: string): string => hashToken(secret).slice(0, 12);
+
+export const dropCookie = (jar: CookieJar, tag: string): void => writeOne(jar, tag, '');
 
 /** Oldest first, as browsers send them. */
-const tripsIn = ({ headers }: HttpRequest) => [
+const cookiesIn = ({ headers }: HttpRequest) => [
   ...(headers.cookie ?? '').matchAll(/gatehouse_oauth_([\da-f]{12})=[^;]*/g),
 ];
 
-export function keepTrip(jar: CookieJar, { state, trip }: OAuthStart): void {
-  let [count, bytes] = [1, trip.length];
-  for (const [pair, suffix = ''] of tripsIn(jar.request)
-    .slice(-4 * MOST_TRIPS)
+export function keepCookie(jar: CookieJar, tag: string, value: string): void {
+  let [count, bytes] = [1, value.length];
+  for (const [pair, other = ''] of cookiesIn(jar.request)
+    .slice(-4 * MOST_KEPT)
     .reverse()) {
     [count, bytes] = [count + 1, bytes + pair.length];
     // The newest of the others always stays.
-    if (count > MOST_TRIPS || (count > 2 && bytes > MOST_BYTES)) keepCookie(jar, suffix, '');
+    if (count > MOST_KEPT || (count > 2 && bytes > MOST_BYTES)) dropCookie(jar, other);
   }
-  keepCookie(jar, suffixFor(state), trip);
+  writeOne(jar, tag, value);
+}
+
+/** The browser may have kept the host's own cookie back. The empty session that was made for this request must not replace it. */
+export function spareHostSession({ request, config }: CookieJar): void {
+  if (config.session.store === 'host-session') HostSession.find(request)?.dropIfEmpty();
 }

@@ -1,5 +1,5 @@
 import { Injectable } from '@nestjs/common';
-import { AuthError, invalidField } from '../../../base/errors/auth.error';
+import { invalidField } from '../../../base/errors/auth.error';
 import { OriginPolicy } from '../../../base/http/origin-policy';
 import { readFlag } from '../../../base/validation/arguments';
 import { DeviceTrust } from '../../../core/sessions/device-trust';
@@ -9,15 +9,15 @@ import type { Visit } from '../../../web/pages/visit';
 import { Links } from '../links';
 import { Providers } from '../providers/providers';
 import { type Errand, type Trip, Trips, checkChallenge } from '../trips';
-import { keepTrip, keptCookie, suffixFor } from './cookies';
-import { destination } from './destination';
+import { keepCookie, keptCookie, tagOf } from './cookies';
+import { appDestination, destination, isListed } from './destination';
 
 /** What a request's query asks for. Nothing in it has been refused yet. */
 export function errandIn({ values, config }: Visit): Errand {
   const asks = (name: string) => readFlag(values.get(name)) === true;
   return {
     purpose: asks('link') ? 'link' : asks('confirm') ? 'confirm' : 'login',
-    next: destination(values.get('next'), config),
+    next: (values.has('challenge') ? appDestination : destination)(values.get('next'), config),
     remember: asks('remember'),
     tellsNext: values.has('challenge'),
   };
@@ -35,19 +35,28 @@ export class Departures {
     private readonly devices: DeviceTrust,
   ) {}
 
+  /**
+   * A provider may answer without a click. So another site could log its visitors in and end their other session, or
+   * have a code of theirs sent to some page that gives its address away.
+   */
+  needsClick(visit: Visit): boolean {
+    const isKnownApp = visit.values.has('challenge') && isListed(errandIn(visit).next, visit.config);
+    return !isKnownApp && this.origins.isCrossSite(visit.request);
+  }
+
   /** Answers the address at the provider. */
   async toLogIn(visit: Visit, provider: string): Promise<string> {
-    this.providers.named(provider);
     const asked = errandIn(visit);
     const challenge = checkChallenge(visit.values.get('challenge'));
     if (challenge && !asked.next) throw invalidField('next');
-    if (challenge) return this.depart(visit, provider, { ...asked, challenge });
-    if (asked.purpose === 'link') throw invalidField('challenge', 'field_required');
-    // A provider may answer without a click, so another site could log its visitors in, and end their other session.
-    if (this.origins.isCrossSite(visit.request)) throw new AuthError('cross_site_request');
+    if (!challenge && asked.purpose === 'link') throw invalidField('challenge', 'field_required');
     const held = await this.sessions.findCarried(visit.request);
-    // Whatever link it came by, a stale session is not made fresh by a login that the provider merely remembers.
-    const confirms = held && (asked.purpose === 'confirm' || !isFresh(held.session, visit.config));
+    // Whatever link it came by, a browser's stale session is not renewed by a login that the provider merely remembers.
+    const isStale = held !== null && !isFresh(held.session, visit.config);
+    // The app's user need not be this browser's, so who it must be is left to the exchange.
+    if (challenge)
+      return this.depart(visit, provider, { ...asked, challenge, wantsNewLogin: isStale && asked.purpose === 'login' });
+    const confirms = held && (asked.purpose === 'confirm' || isStale);
     return this.depart(visit, provider, {
       ...asked,
       purpose: confirms ? 'confirm' : 'login',
@@ -62,25 +71,22 @@ export class Departures {
   async toLink(visit: Visit, provider: string, userId: number, asked: { next?: string; challenge?: string }) {
     this.providers.named(provider);
     const linker = await this.links.linker(userId, visit.client);
-    const [next, challenge] = [destination(asked.next, visit.config), checkChallenge(asked.challenge)];
+    const challenge = checkChallenge(asked.challenge);
+    const next = (challenge ? appDestination : destination)(asked.next, visit.config);
     if (!challenge) return this.depart(visit, provider, { purpose: 'link', ...linker, next, tellsNext: true });
     if (!next) throw invalidField('next');
     return `${this.providers.startUrl(provider)}?${new URLSearchParams({ link: '1', challenge, next }).toString()}`;
   }
 
-  callbackPath(provider: string): string {
-    return new URL(this.providers.named(provider).redirectUri()).pathname;
-  }
-
   /** The trip that this browser has come back from. */
   tripOf(visit: Visit): Trip | undefined {
     const state = visit.field('state');
-    return state ? this.trips.open(keptCookie(visit, suffixFor(state)), state) : undefined;
+    return state ? this.trips.open(keptCookie(visit, tagOf(state)), state) : undefined;
   }
 
   private async depart(visit: Visit, provider: string, errand: Errand): Promise<string> {
     const start = await this.trips.start(provider, errand);
-    keepTrip(visit, start);
+    keepCookie(visit, tagOf(start.state), start.trip);
     return start.url;
   }
 }

@@ -9,7 +9,7 @@ import { onwardView } from '../../../web/pages/views/message.view';
 import type { Visit } from '../../../web/pages/visit';
 import { type OAuthResult, Returns, answerIn } from '../returns';
 import type { Trip } from '../trips';
-import { keepCookie, suffixFor } from './cookies';
+import { dropCookie, spareHostSession, tagOf } from './cookies';
 import { Departures } from './departures';
 import { asPagesNext, telling } from './destination';
 import { keepSignUp } from './sign-up.form';
@@ -29,7 +29,7 @@ export class Homecomings {
 
   async receive(visit: Visit, provider: string): Promise<void> {
     const trip = this.departures.tripOf(visit);
-    if (trip) keepCookie(visit, suffixFor(trip.state), '');
+    if (trip) dropCookie(visit, tagOf(trip.state));
     const { ip, userAgent, language, deviceId } = visit.client;
     const client = { ip, userAgent, language, deviceId, deviceToken: trip?.deviceToken };
     const result = await this.returns.finish(provider, trip, answerIn(Object.fromEntries(visit.values)), client);
@@ -43,9 +43,10 @@ export class Homecomings {
   }
 
   private async answer(visit: Visit, trip: Trip, result: OAuthResult): Promise<void> {
-    const { next = homeOf(visit), remember = false } = trip;
+    const { next = homeOf(visit) } = trip;
     const tell = (name: 'code' | 'error', value: string) => telling(next, visit.config, name, value);
     visit.next = asPagesNext(visit, trip.next);
+    if (!('token' in result)) spareHostSession(visit);
     if (result.code === 'identity_linked') {
       if (!trip.next) leaveNotice(visit, result.code);
       return this.sendOn(visit, next);
@@ -59,8 +60,8 @@ export class Homecomings {
     if (trip.challenge) {
       this.pages.redirect(visit, tell('code', result.ticket));
     } else if (visit.isOn('oauth/register')) {
-      keepSignUp(visit, { code: result.ticket, next: visit.next, remember });
-      this.pages.redirect(visit, visit.path('oauth/register'));
+      keepSignUp(visit, { code: result.ticket, next: visit.next });
+      this.pages.redirect(visit, visit.path('oauth/register', { for: tagOf(result.ticket) }));
     } else {
       await this.sendOn(visit, tell('error', 'oauth_details_required'));
     }

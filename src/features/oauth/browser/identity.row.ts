@@ -7,7 +7,8 @@ import { waitingNotice } from '../../../web/pages/notice';
 import { type AccountRow, firstFew } from '../../../web/pages/views/account.view';
 import { hiddenFields } from '../../../web/pages/views/parts';
 import type { Visit } from '../../../web/pages/visit';
-import { type Identity, IdentityStore, providersIn } from '../identity.store';
+import { type Identity, IdentityStore } from '../identity.store';
+import { providersIn } from '../oauth.options';
 import { Providers } from '../providers/providers';
 
 function item(visit: Visit, { id, name, lastUsedAt }: Identity, label: string): Html {

@@ -7,7 +7,10 @@ import type { EndpointSpec } from '../../../web/api/route-spec';
 import { PageReplies } from '../../../web/pages/page-replies';
 import { repliesItself } from '../../../web/pages/page.decorator';
 import { Visits } from '../../../web/pages/visit';
+import { Providers } from '../providers/providers';
 import { answerIn } from '../returns';
+import { askFirstView } from './buttons';
+import { spareHostSession } from './cookies';
 import { Departures } from './departures';
 import { Homecomings } from './homecomings';
 import { TroubleFilter } from './trouble.filter';
@@ -27,6 +30,7 @@ export class OAuthRedirectController {
   /** @internal */
   constructor(
     private readonly visits: Visits,
+    private readonly providers: Providers,
     private readonly departures: Departures,
     private readonly homecomings: Homecomings,
     private readonly pages: PageReplies,
@@ -45,7 +49,9 @@ export class OAuthRedirectController {
   })
   async start(@Param('provider') provider: string, @CurrentExchange() exchange: Exchange): Promise<void> {
     const visit = this.visits.of(exchange);
-    this.pages.redirect(visit, await this.departures.toLogIn(visit, provider));
+    const { options } = this.providers.named(provider);
+    if (this.departures.needsClick(visit)) await this.pages.send(visit, askFirstView(visit, options));
+    else this.pages.redirect(visit, await this.departures.toLogIn(visit, provider));
   }
 
   @Navigation('oauth/callback', { summary: "Take a provider's answer", method: 'GET', path: CALLBACK })
@@ -58,6 +64,8 @@ export class OAuthRedirectController {
   postedCallback(@Param('provider') provider: string, @CurrentExchange() exchange: Exchange): void {
     const visit = this.visits.of(exchange);
     const answer = new URLSearchParams(answerIn(Object.fromEntries(visit.values)));
-    this.pages.redirect(visit, `${this.departures.callbackPath(provider)}?${answer.toString()}`);
+    const { pathname } = new URL(this.providers.named(provider).redirectUri());
+    spareHostSession(visit);
+    this.pages.redirect(visit, `${pathname}?${answer.toString()}`);
   }
 }

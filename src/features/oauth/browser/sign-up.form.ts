@@ -8,30 +8,26 @@ import { links } from '../../../web/pages/views/parts';
 import type { Form } from '../../../web/pages/views/view';
 import type { Visit } from '../../../web/pages/visit';
 import type { SignUp } from '../ticket.store';
-import { keepCookie, keptCookie } from './cookies';
+import { keepCookie, keptCookie, tagOf } from './cookies';
 
-const COOKIE = 'sign_up';
-
-/** What a browser keeps while its user gives their details. It can change all of it: only the code decides anything. */
+/** What a browser keeps while its user gives their details. It can change both: only the code decides anything. */
 interface KeptSignUp {
   code: string;
   next?: string;
-  remember: boolean;
 }
 
-export function keepSignUp(visit: Visit, kept?: KeptSignUp): void {
-  keepCookie(
-    visit,
-    COOKIE,
-    kept ? Buffer.from([kept.code, kept.remember, kept.next].join(' ')).toString('base64url') : '',
-  );
+export function keepSignUp(visit: Visit, { code, next }: KeptSignUp): void {
+  keepCookie(visit, tagOf(code), Buffer.from([code, next].join(' ')).toString('base64url'));
 }
+
+/** Each of a sign-up's pages, forms and links names it by `for`. */
+export const tagIn = ({ field }: Visit): string => /^[\da-f]{12}$/.exec(field('for'))?.[0] ?? 'none';
 
 export function keptSignUp(visit: Visit): KeptSignUp {
-  const [code = '', remember, next] = Buffer.from(keptCookie(visit, COOKIE) ?? '', 'base64url')
+  const [code = '', next] = Buffer.from(keptCookie(visit, tagIn(visit)) ?? '', 'base64url')
     .toString()
     .split(' ');
-  return { code, remember: remember === 'true', next: returnAddress(next, visit.config.site.url) };
+  return { code, next: returnAddress(next, visit.config.site.url) };
 }
 
 /** How far each visit's sign-up has come, for its form. */
@@ -46,7 +42,9 @@ function codeForm(visit: Visit, email: string): Form {
     fields: [mailedCodeField(visit, 'emailCode', linked)],
     submit: 'page_continue',
     footer: html`<p class="gh-links">
-      <a href="${visit.path('oauth/register', { again: '1' })}">${visit.text('page_email_login_again')}</a>
+      <a href="${visit.path('oauth/register', { for: tagIn(visit), again: '1' })}"
+        >${visit.text('page_email_login_again')}</a
+      >
     </p>`,
   };
 }
@@ -57,7 +55,9 @@ function detailsForm(visit: Visit, { person, waiting }: SignUp): Form {
   const address = person.isEmailProved
     ? { ...email, value: person.email, readonly: true }
     : { ...email, value: typed ? email.value : (waiting?.email ?? person.email) };
-  const details = detailFields(visit, waiting?.details as User | undefined, typed).map((field) => {
+  // As they would be stored, with a date as text.
+  const given = waiting && (JSON.parse(JSON.stringify(waiting.details)) as User);
+  const details = detailFields(visit, given, typed).map((field) => {
     const hint = !typed && !waiting && person.hints[field.autocomplete ?? ''];
     return hint ? { ...field, value: hint } : field;
   });
@@ -77,6 +77,11 @@ export const SIGN_UP_PAGE: PageSpec = {
     const wantsCode = visit.submitted ? visit.values.has('emailCode') : !visit.values.has('again');
     const form =
       waiting && !person.isEmailProved && wantsCode ? codeForm(visit, waiting.email) : detailsForm(visit, signUp);
-    return { footer, ...form, deadEnds: person.isEmailProved ? ['oauth_email_taken', 'identity_taken'] : [] };
+    return {
+      footer,
+      hidden: { for: tagIn(visit) },
+      ...form,
+      deadEnds: person.isEmailProved ? ['oauth_email_taken', 'identity_taken'] : [],
+    };
   },
 };

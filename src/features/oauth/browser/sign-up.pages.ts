@@ -7,11 +7,11 @@ import { chosenValues } from '../../../web/pages/views/fields';
 import { codeInLink, elsewhereView } from '../../../web/pages/views/mailed-code.view';
 import { onwardView } from '../../../web/pages/views/message.view';
 import type { Visit } from '../../../web/pages/visit';
-import type { Claim } from '../identity-factor';
-import { SignUps } from '../sign-ups';
+import { type Registered, SignUps } from '../sign-ups';
 import { TicketStore } from '../ticket.store';
 import { startPath } from './buttons';
-import { SIGN_UP_PAGE, keepSignUp, keptSignUp, signUps } from './sign-up.form';
+import { dropCookie } from './cookies';
+import { SIGN_UP_PAGE, keptSignUp, signUps, tagIn } from './sign-up.form';
 
 @PageController()
 export class OAuthSignUpPages {
@@ -33,29 +33,34 @@ export class OAuthSignUpPages {
 
   @Takes(SIGN_UP_PAGE)
   async register(@CurrentVisit() visit: Visit): Promise<void> {
-    const { code, remember } = keptSignUp(visit);
+    const { code } = keptSignUp(visit);
     if (!(await this.load(visit))) throw new AuthError('oauth_expired');
     const given = visit.values.has('emailCode')
       ? { emailCode: visit.field('emailCode') }
       : { email: visit.field('email'), ...chosenValues(visit), profile: newProfile(visit) };
-    const claim = await this.flow.register({ code, ...given }, visit.client, true).catch(async (error: unknown) => {
-      // The address may have been proved before a detail was refused.
-      await this.load(visit);
-      throw error;
-    });
-    if ('code' in claim) this.pages.redirect(visit, visit.path('oauth/register'));
-    else await this.logIn(visit, claim, remember);
+    const claim = await this.flow
+      .register({ code, ...given }, visit.client, tagIn(visit))
+      .catch(async (error: unknown) => {
+        // The address may have been proved before a detail was refused.
+        await this.load(visit);
+        throw error;
+      });
+    if ('code' in claim) this.pages.redirect(visit, visit.path('oauth/register', { for: tagIn(visit) }));
+    else await this.logIn(visit, claim);
   }
 
-  private async logIn(visit: Visit, claim: Claim, remember: boolean): Promise<void> {
-    keepSignUp(visit);
+  private async logIn(visit: Visit, claim: Registered): Promise<void> {
+    dropCookie(visit, tagIn(visit));
     const { oauth } = visit.config;
     // The first tokens were not kept, so a host that wants some needs another trip.
     if (oauth && oauth.onTokens) {
-      const again = startPath(visit, claim.person.provider, { next: visit.next, remember: remember ? '1' : undefined });
+      const again = startPath(visit, claim.person.provider, {
+        next: visit.next,
+        remember: claim.remember ? '1' : undefined,
+      });
       return this.pages.send(visit, onwardView(visit, again));
     }
-    return this.landing.land(visit, await this.flow.logIn(claim, { remember }, visit.client));
+    return this.landing.land(visit, await this.flow.logIn(claim, {}, visit.client));
   }
 
   private async load(visit: Visit): Promise<boolean> {

@@ -1,13 +1,15 @@
 import { type ArgumentsHost, Catch, type ExceptionFilter, HttpException } from '@nestjs/common';
-import { AuthError, hasCode } from '../../../base/errors/auth.error';
+import { AuthError, type AuthErrorBody, hasCode } from '../../../base/errors/auth.error';
 import { httpExchangeOf } from '../../../base/http/exchange';
 import { ErrorReplies } from '../../../web/api/error-replies';
+import { leaveNotice } from '../../../web/pages/notice';
 import { PageReplies } from '../../../web/pages/page-replies';
 import type { PageSpec } from '../../../web/pages/page-spec';
 import { PageFilter } from '../../../web/pages/page.filter';
 import { links } from '../../../web/pages/views/parts';
 import { type Visit, Visits } from '../../../web/pages/visit';
 import type { Errand } from '../trips';
+import { spareHostSession } from './cookies';
 import { Departures, errandIn } from './departures';
 import { asPagesNext, telling } from './destination';
 import { Homecomings } from './homecomings';
@@ -19,9 +21,11 @@ function originOf(visit: Visit, { purpose }: Errand) {
 }
 
 function troublePage(errand: Errand): PageSpec {
-  const form = (visit: Visit) => {
+  const form = (visit: Visit, error?: AuthErrorBody) => {
     const { page, query } = originOf(visit, errand);
-    return { fields: [], submit: false as const, footer: links(visit, [page], query) };
+    // Somebody else may have registered the address, and left its owner no way in but a reset.
+    const more = error?.code === 'oauth_email_taken' ? (['forgot-password'] as const) : [];
+    return { fields: [], submit: false as const, footer: links(visit, [page, ...more], query) };
   };
   return { name: 'message', title: 'page_error', access: 'public', unblocked: true, form };
 }
@@ -51,11 +55,12 @@ export class TroubleFilter implements ExceptionFilter {
   private async answer(thrown: unknown, visit: Visit): Promise<void> {
     const errand = this.departures.tripOf(visit) ?? errandIn(visit);
     visit.next = asPagesNext(visit, errand.next);
+    spareHostSession(visit);
     const address = this.addressFor(thrown, visit, errand);
     if (address === undefined) {
       visit.page = troublePage(errand);
       await this.filter.answer(thrown, visit);
-    } else if (errand.challenge ?? errand.purpose === 'login') {
+    } else if (errand.challenge !== undefined || errand.purpose === 'login') {
       this.pages.redirect(visit, address);
     } else {
       // This browser is logged in, and must be seen to be.
@@ -71,7 +76,9 @@ export class TroubleFilter implements ExceptionFilter {
     if (next && (tellsNext || !visit.config.routes.pages))
       return telling(next, visit.config, 'error', this.errors.explain(thrown).code);
     const { page, query } = originOf(visit, errand);
-    const startsAgain = hasCode(thrown, 'oauth_cancelled', 'cross_site_request') && visit.isOn(page);
-    return startsAgain ? visit.path(page, query) : undefined;
+    if (!hasCode(thrown, 'oauth_cancelled', 'not_logged_in') || !visit.isOn(page)) return undefined;
+    // Providers say the same when their own policy refuses somebody, who must not be left to wonder.
+    if (hasCode(thrown, 'oauth_cancelled')) leaveNotice(visit, 'oauth_cancelled');
+    return visit.path(page, query);
   }
 }

@@ -26,6 +26,8 @@ export class Discovery {
   /** Throws `oauth_unavailable`. */
   async server(wire: Wire): Promise<ServerMetadata> {
     const { preset, issuer } = this.provider;
+    // If it cannot be loaded, that is no fault of the provider's, and the log must say why.
+    openId();
     if (preset.plain) return preset.plain.endpoints(issuer.origin);
     if (this.known && Date.now() < this.known.until) return this.known.server;
     try {

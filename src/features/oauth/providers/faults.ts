@@ -40,10 +40,13 @@ function reasonIn(error: unknown): string {
 export const faultInDiscovery = (provider: ProviderConfig, error: unknown): AuthError =>
   fault(provider, 'oauth_unavailable', `discovery failed: ${reasonIn(error)}`);
 
-/** `tokenError` is the `error` in the token endpoint's reply, which GitHub sends with status 200. */
-export function faultInLogin(provider: ProviderConfig, error: unknown, tokenError: unknown): AuthError {
-  if (causesOf(error).some((cause) => cause instanceof Outage))
-    return fault(provider, 'oauth_unavailable', reasonIn(error));
-  const reason = tokenError === undefined ? reasonIn(error) : `the token endpoint answered ${quoted(tokenError)}`;
-  return fault(provider, 'oauth_failed', reason);
+export function faultInLogin(provider: ProviderConfig, error: unknown, endpoint?: string): AuthError {
+  const code = causesOf(error).some((cause) => cause instanceof Outage) ? 'oauth_unavailable' : 'oauth_failed';
+  return fault(provider, code, endpoint ? `${endpoint} failed: ${reasonIn(error)}` : reasonIn(error));
+}
+
+/** For the `error` in the token endpoint's reply, which GitHub sends with status 200. */
+export function faultInTokenReply(provider: ProviderConfig, error: unknown): AuthError {
+  const advice = error === 'invalid_client' ? '. Check clientId, the secret and authMethod' : '';
+  return fault(provider, 'oauth_failed', `the token endpoint answered ${quoted(error)}${advice}`);
 }

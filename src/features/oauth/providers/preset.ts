@@ -17,6 +17,8 @@ export interface Preset {
   reLogin: Record<string, string>;
   /** Whether the ID token of such a login must say when it was. Where it does say so, that is always checked. */
   tellsLoginTime?: boolean;
+  /** Whether the browser brings the person's name, in an unsigned field. */
+  postsName?: boolean;
   userAgent?(site: URL): string;
   /** Whether it answers for the person's control of the address in `email`. */
   vouches: (claims: Claims) => boolean;

@@ -37,6 +37,7 @@ const apple: Preset = {
   scopes: ['name', 'email'],
   params: { response_mode: 'form_post' },
   reLogin: {},
+  postsName: true,
   vouches: STANDARD.vouches,
 };
 

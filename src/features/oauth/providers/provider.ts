@@ -1,8 +1,9 @@
 import { hash } from 'node:crypto';
 import type { Configuration, ExportedJWKSCache, ServerMetadata, TokenEndpointResponse } from 'openid-client';
+import { AuthError } from '../../../base/errors/auth.error';
 import type { OAuthTokens, ProviderConfig } from '../oauth.options';
 import { Discovery } from './discovery';
-import { Refusal, faultInDiscovery, faultInLogin } from './faults';
+import { Refusal, faultInDiscovery, faultInLogin, faultInTokenReply } from './faults';
 import { clientAuth, openId } from './library';
 import { type Person, namesInUserField, personIn } from './person';
 import type { Claims } from './preset';
@@ -23,6 +24,13 @@ export interface Secrets {
 /** The parameters that a browser brings back. */
 export type OAuthAnswer = Partial<Record<'state' | 'code' | 'iss' | 'error' | 'user', string>>;
 
+export interface Redeemed {
+  person: Person;
+  tokens: OAuthTokens;
+  /** Why only the ID token could be read. That is enough for an identity that is linked. */
+  gap?: AuthError;
+}
+
 interface Granted {
   client: Configuration;
   tokens: TokenEndpointResponse;
@@ -36,7 +44,7 @@ export const s256 = (verifier: string): string => hash('sha256', verifier, 'base
 const partOf = (token: unknown, index: 0 | 1): Claims =>
   parsedObject(Buffer.from(String(token).split('.')[index] ?? '', 'base64url'));
 
-/** Speaks the protocol with one provider. It throws `oauth_unavailable` or `oauth_failed`, and nothing else. */
+/** Speaks the protocol with one provider. Its faults are `oauth_unavailable` or `oauth_failed`. */
 export class Provider {
   private readonly discovery: Discovery;
   private keys?: ExportedJWKSCache;
@@ -73,22 +81,37 @@ export class Provider {
     }
   }
 
-  async redeem(secrets: Secrets, answer: OAuthAnswer): Promise<{ person: Person; tokens: OAuthTokens }> {
+  async redeem(secrets: Secrets, answer: OAuthAnswer): Promise<Redeemed> {
+    const redeemed = await this.read(secrets, answer);
+    const verdict: unknown = this.options.allow ? await this.options.allow(redeemed.tokens.claims) : true;
+    if (verdict !== true) throw redeemed.gap ?? new AuthError('login_refused');
+    return redeemed;
+  }
+
+  private async read(secrets: Secrets, answer: OAuthAnswer): Promise<Redeemed> {
     const wire = this.newWire();
     const server = await this.discovery.server(wire);
     try {
       const granted = await this.grant(server, wire, secrets, answer);
       const issuer = this.issuerOf(granted, server);
-      const claims = { ...namesInUserField(answer.user), ...(await this.claimsOf(granted)) };
       this.requireNewLogin(granted.claims ?? {}, secrets);
+      let gap: AuthError | undefined;
+      const told = await this.claimsOf(granted).catch((error: unknown) => {
+        if (!granted.claims) throw error;
+        gap = faultInLogin(this.options, error, 'userinfo');
+        return granted.claims;
+      });
+      const claims = { ...(this.options.preset.postsName && namesInUserField(answer.user)), ...told };
       const { access_token, refresh_token, id_token, expires_in, scope } = granted.tokens;
       const expiresAt = expires_in === undefined ? undefined : new Date(Date.now() + expires_in * 1000);
       return {
         person: personIn(claims, issuer, this.options),
         tokens: { accessToken: access_token, refreshToken: refresh_token, idToken: id_token, expiresAt, scope, claims },
+        gap,
       };
     } catch (error) {
-      throw faultInLogin(this.options, error, (await wire.tokenReply()).error);
+      const { error: tokenError } = await wire.tokenReply();
+      throw tokenError === undefined ? faultInLogin(this.options, error) : faultInTokenReply(this.options, tokenError);
     }
   }
 
@@ -149,10 +172,10 @@ export class Provider {
 
   /** The browser could have taken our request for a new login off the address. */
   private requireNewLogin({ auth_time }: Claims, { newLoginAfter }: Secrets): void {
-    const { reLogin, tellsLoginTime } = this.options.preset;
-    if (newLoginAfter === undefined || !reLogin.max_age || (auth_time === undefined && !tellsLoginTime)) return;
+    const { preset, requireAuthTime = preset.tellsLoginTime } = this.options;
+    if (newLoginAfter === undefined || !preset.reLogin.max_age || (auth_time === undefined && !requireAuthTime)) return;
     if (Number(auth_time) * 1000 >= newLoginAfter - LOGIN_TIME_MARGIN_MS) return;
-    throw new Refusal('a new login was asked for, and auth_time does not show one');
+    throw new Refusal('a new login was asked for, and auth_time does not show one. See requireAuthTime');
   }
 
   private keyOf(token: unknown): Claims | undefined {

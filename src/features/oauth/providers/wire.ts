@@ -68,7 +68,10 @@ export class Wire {
       return { status, headers: response.headers, body: Buffer.concat(chunks) };
     } catch (error) {
       if (error instanceof Outage) throw error;
-      const fault = signal.aborted ? `did not answer within ${this.timeoutMs} ms` : 'could not be reached';
+      // Such as ENOTFOUND, or what is wrong with its certificate.
+      const code =
+        /^[A-Z_\d]+$/.exec(String((error as { cause?: { code?: unknown } }).cause?.code))?.[0] ?? 'no cause given';
+      const fault = signal.aborted ? `did not answer within ${this.timeoutMs} ms` : `could not be reached (${code})`;
       throw new Outage(`${url.host} ${fault}`);
     }
   }
