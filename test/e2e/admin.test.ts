@@ -17,7 +17,7 @@ const READS = ['users', 'users/2', 'audit', 'overview', 'invitations'].map((path
 it('every route needs an admin, and every change a fresh session from this site', async () => {
   const site = await startAdmin({ admin: { impersonation: true }, invitations: true });
   expect([...CHANGES, ...READS, 'stop-impersonating']).toHaveLength(
-    ROUTES.paths.filter((path) => path.startsWith('admin/')).length,
+    ROUTES.routes.filter(({ path }) => path.startsWith('admin/')).length,
   );
   const outcomes = async (client, routes, headers?) =>
     tally(
@@ -160,14 +160,15 @@ describe("an admin's action", () => {
       '200 roles_changed',
       '400 role_unknown',
     ]);
-    expect(await byAdmin({ userId: 2 })).toEqual([
+    const acts = await byAdmin({ userId: 2 });
+    expect(acts).toEqual([
       ...['session.all-ended', 'account.disabled', 'account.enabled', 'account.unblocked'],
       ...['password.reset-requested', 'two-factor.disabled', 'role.granted'],
     ]);
     const page = await (await site.login()).get('/account');
     expect([page.text.includes('An administrator'), page.text.includes('198.51.100.9')]).toEqual([true, false]);
     expect([await act(2, 'delete'), await act(2, 'delete')]).toEqual(['200 user_deleted', '404 user_not_found']);
-    expect(await byAdmin({})).toEqual(['account.deleted']);
+    expect(await byAdmin({})).toEqual([...acts, 'account.deleted']);
   });
 
   const REMOVALS = {

@@ -68,6 +68,7 @@ describe('impersonation', () => {
     expect(await who(site.client)).toBeUndefined();
     await site.get(CleanupService).deleteExpired();
     expect(await site.trail()).toEqual(BOTH_ENDS);
+    expect((await site.open('login')).words).toContain('Back to my own account');
     await site.client.post('admin/stop-impersonating');
     expect(await who(site.client)).toBe(ADMIN);
   });
@@ -76,6 +77,11 @@ describe('impersonation', () => {
     ['logs out', (site) => site.own.post('logout'), true],
     ['logs in elsewhere', (site) => site.login({ email: ADMIN }), false],
     ['gets a new password', (site) => site.accounts.setPassword(1, NEW_PASSWORD), false],
+    [
+      'changes their own',
+      (site) => site.own.post('change-password', { currentPassword: PASSWORD, newPassword: NEW_PASSWORD }),
+      false,
+    ],
     ['is disabled', (site) => site.accounts.disable(1), true],
     ['is deleted', (site) => site.accounts.forceDelete(1), true],
     [
@@ -91,7 +97,7 @@ describe('impersonation', () => {
     expect([await who(site.client), await who(site.ada), await site.trail()]).toEqual([undefined, EMAIL, BOTH_ENDS]);
   });
 
-  it("ends with the admin's idle time, and leaves no way back after a logout or from one cookie", async () => {
+  it("ends with the admin's idle time, and leaves no way back from one cookie", async () => {
     const idle = await startImpersonating({ session: { lifetime: '5 minutes' } });
     travel(5 * MINUTE);
     expect(await who(idle.client)).toBeUndefined();
@@ -102,10 +108,40 @@ describe('impersonation', () => {
       await thief.post('admin/stop-impersonating');
       expect(await who(thief)).toBeUndefined();
     }
-    await site.act(2, 'impersonate', site.own);
-    await site.own.post('logout');
-    await site.own.post('admin/stop-impersonating');
-    expect([await who(site.own), await site.trail()]).toEqual([undefined, [...BOTH_ENDS, ...BOTH_ENDS]]);
+  });
+
+  it.for([['logout'], ['login', { email: EMAIL, password: PASSWORD }]])(
+    "%s ends the admin's own session too, as the admin's act",
+    async ([route, body]) => {
+      const site = await startImpersonating({ session: { concurrent: true } });
+      const copy = Object.assign(site.browser(), { cookies: new Map(site.client.cookies) });
+      await site.client.post(route, body);
+      await copy.post('admin/stop-impersonating');
+      expect([
+        await who(copy),
+        await who(site.own),
+        site.client.cookies.has('gatehouse_admin'),
+        await site.trail(),
+      ]).toEqual([undefined, undefined, false, BOTH_ENDS]);
+      expect(site.events.find(({ name, user }) => name === 'session.ended' && user.id === 2).actorId).toBe(1);
+    },
+  );
+
+  it("ends at once when the user logs out everywhere, and its record outlives the user's deletion", async () => {
+    const site = await startImpersonating();
+    await site.ada.post('logout-all');
+    expect(await site.trail()).toEqual(BOTH_ENDS);
+    await site.act(2, 'delete', site.own);
+    const { items } = await site.get(AuditService).list();
+    expect(
+      items
+        .filter(({ details }) => details.userId === 2)
+        .map(({ event, userId, details }) => [event, userId, details.actorId]),
+    ).toEqual([
+      ['account.deleted', null, 1],
+      ['impersonation.ended', null, 1],
+      ['impersonation.started', null, 1],
+    ]);
   });
 
   it("cannot target an admin, nest, change credentials, or end the user's sessions", async () => {
@@ -141,12 +177,24 @@ describe('impersonation', () => {
     expect((await client.get('admin/users')).outcome).toBe('403 forbidden');
     for (const page of [await site.open('change-password'), await site.submit('logout-all')])
       expect([page.status, page.input('currentPassword')]).toEqual([403, undefined]);
-    const asLent = { sessionId: (await site.get(SessionService).list(2))[0].id, actorId: 1 };
-    await expect(site.accounts.deleteAccount(2, password, asLent)).rejects.toMatchObject({
-      code: 'impersonation_refused',
-    });
+    expect((await site.open('/account')).text.match(/(?<=(href|action)="\/account\/)(?!assets)[^"]+/g)).toEqual([
+      'admin/stop-impersonating',
+      'logout',
+      'me',
+    ]);
+    const asLent = (await client.get('/posts/client')).body;
+    for (const change of [
+      () => site.accounts.deleteAccount(2, password, asLent),
+      () => site.accounts.setPassword(2, NEW_PASSWORD, asLent),
+      () => site.accounts.update(2, { email: 'other@example.org' }, asLent),
+      () => site.accounts.update(2, { username: 'taken-over' }, asLent),
+      () => site.accounts.completeLogin(2, { method: 'sso' }, asLent),
+      () => site.accounts.disable(2, asLent),
+      () => site.accounts.forceDelete(2, asLent),
+    ])
+      await expect(change()).rejects.toMatchObject({ code: 'impersonation_refused' });
     await expect(site.get(AdminService).impersonate(other.id, asLent)).rejects.toMatchObject({ code: 'forbidden' });
-    expect([site.events, await who(site.ada)]).toEqual([[], EMAIL]);
+    expect([site.events.map(({ name }) => name), await who(site.ada)]).toEqual([['login.failed'], EMAIL]);
   });
 
   it('gives a bearer client a token, and no way from it to its own', async () => {

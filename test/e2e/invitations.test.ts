@@ -127,7 +127,12 @@ describe('an invitation', () => {
     await site.setRoles(2, ['payer']);
     const { key } = await site.invite({ email: EMAIL });
     expect((await site.ada.get('me')).body.user.roles).toEqual(['payer']);
-    const reply = await site.accept(key);
+    expect(
+      [await site.accept(key), await site.accept(key, {}, site.client), await site.accept(key, {}, site.ada)].map(
+        ({ outcome }) => outcome,
+      ),
+    ).toEqual(['403 invitation_needs_login', '403 invitation_needs_login', '400 request_invalid']);
+    const reply = await site.accept(key, { password: undefined }, site.ada);
     expect([reply.outcome, reply.setCookie()]).toEqual(['200 invitation_accepted', undefined]);
     expect((await site.ada.get('/orders')).body.user).toMatchObject({
       roles: ['editor', 'payer'],
@@ -146,19 +151,40 @@ describe('an invitation', () => {
     const { key } = await site.invite({ roles: ['admin'] });
     await site.post('register', { email: GRACE, password: PASSWORD });
     expect((await site.accept(key)).outcome).toBe('403 invitation_needs_login');
+    if (activation) await site.post('activate', { key: await site.lastKey('activation') });
+    expect((await site.accept(key)).outcome).toBe('403 invitation_needs_login');
     expect((await site.accounts.findByEmail(GRACE)).roles).toEqual([]);
     await site.post('request-reset', { email: GRACE });
     await site.post('reset-password', { key: await site.lastKey('reset'), password: NEW_PASSWORD });
-    expect((await site.accept(key, { password: undefined })).outcome).toBe('200 invitation_accepted');
+    const grace = site.browser();
+    await grace.post('login', { email: GRACE, password: NEW_PASSWORD });
+    expect((await site.accept(key, { password: undefined }, grace)).outcome).toBe('200 invitation_accepted');
     expect(await site.tryLogin({ email: GRACE })).toBe('401 email_password_incorrect');
   });
 
-  it('is refused for a bad address, role or language, and its key never goes to the admin', async () => {
-    const site = await startInviting({ mail: { suppress: true } });
+  it.for([
+    (site, id) => site.setRoles(id, []),
+    (site, id) => site.accounts.disable(id),
+    (site, id) => site.accounts.forceDelete(id),
+  ])('lapses when its sender is an admin no longer, until another sends it again: %#', async (remove) => {
+    const site = await startInviting();
+    const other = await site.member(['admin']);
+    await other.post('admin/invitations', { email: GRACE, roles: ['admin'] });
+    await remove(site, other.id);
+    expect((await site.accept(await site.lastKey('invitation'))).outcome).toBe('400 invitationkey_expired');
+    await site.client.post('admin/invitations/1/resend');
+    expect((await site.accept(await site.lastKey('invitation'))).outcome).toBe('200 invitation_accepted');
+  });
+
+  it('is refused for a bad address, role or language, and where no mail would go', async () => {
+    const site = await startInviting();
     const invite = (body) => site.client.post('admin/invitations', { email: GRACE, ...body });
     for (const body of [{ email: 'nonsense' }, { roles: ['owner'] }, { roles: 'admin' }, { language: 'xx' }])
       expect((await invite(body)).body.errors[0].field).toBe(Object.keys(body)[0]);
     expect((await invite({})).body.invitation).not.toHaveProperty('key');
+    const quiet = await startInviting({ mail: { suppress: true } });
+    for (const [path, body] of [['admin/invitations', { email: GRACE }], ['admin/invitations/1/resend']])
+      expect((await quiet.client.post(path, body)).body.code).toBe('function_disabled');
   });
 });
 

@@ -36,6 +36,12 @@ class PostsController {
   @FreshSession()
   payout() {}
 
+  @Get('client')
+  @Permissions('posts:read')
+  client(@CurrentClient() client) {
+    return client;
+  }
+
   @Post('leave')
   @Permissions('posts:read')
   leave(@CurrentUser('id') id, @CurrentClient() client) {

@@ -20,6 +20,8 @@ export interface AuthClient {
   sessionId?: number | string | bigint;
   /** The admin who acts for the user, or on them. It goes into events and the audit trail. */
   actorId?: number | string | bigint;
+  /** The user whom that admin is impersonating. What only that user may do is then refused. */
+  impersonatedId?: number;
 }
 
 export const addressOf = (request: HttpRequest): string => request.ip ?? request.socket?.remoteAddress ?? 'unknown';
@@ -41,6 +43,7 @@ export class RequestClient implements AuthClient {
   readonly deviceToken?: string;
   sessionId?: number;
   actorId?: number;
+  impersonatedId?: number;
   readonly #request: HttpRequest;
 
   constructor(request: HttpRequest) {
@@ -61,6 +64,8 @@ export class RequestClient implements AuthClient {
 // A symbol, so that other middleware cannot set it as it can `request.user`. A WeakMap would slow garbage collection.
 export const ACTIVE_SESSION = Symbol('active session');
 
+type AskingAs = { id: number; userId: number; impersonatorId?: number };
+
 const clients = new WeakMap<HttpRequest, RequestClient>();
 
 export function clientOf({ request, longLived }: Exchange): RequestClient {
@@ -70,11 +75,10 @@ export function clientOf({ request, longLived }: Exchange): RequestClient {
     if (!longLived) clients.set(request, client);
   }
   // The guard may have found it since the client was made.
-  const session = (request as { [ACTIVE_SESSION]?: { session: { id: number; impersonatorId?: number } } })[
-    ACTIVE_SESSION
-  ]?.session;
+  const session = (request as { [ACTIVE_SESSION]?: { session: AskingAs } })[ACTIVE_SESSION]?.session;
   client.sessionId = session?.id;
   client.actorId = session?.impersonatorId;
+  client.impersonatedId = client.actorId && session?.userId;
   return client;
 }
 

@@ -8,7 +8,7 @@ export class AuditEntry {
   @SerialColumn()
   id!: number;
 
-  /** `null` for a login to an unknown address, and for the record that an account was deleted. */
+  /** `null` for a login to an unknown address, and for what stays of a deleted account. */
   @IntegerColumn('user_id', { nullable: true })
   userId!: number | null;
 

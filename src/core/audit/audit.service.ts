@@ -59,6 +59,7 @@ export class AuditService {
 
   private async record(tx: Transaction, event: AuthEvent): Promise<void> {
     const { name, at, user, ip, userAgent, ...details } = event;
+    if (name === 'account.deleted') await this.keepAdminsActs(tx, user.id);
     // Of a deleted account, only the number stays.
     const values =
       name === 'account.deleted'
@@ -69,5 +70,16 @@ export class AuditService {
         'VALUES (?, ?, ?, ?, ?, ?)',
       [...values, name, at.getTime()],
     );
+  }
+
+  /** A user's entries go with them. These stay, as numbers, so that an admin cannot hide an act by a deletion. */
+  private async keepAdminsActs(tx: Transaction, userId: number): Promise<void> {
+    const table = this.database.tables.audit.sql;
+    const select = `SELECT id, details FROM ${table} WHERE user_id = ? AND details LIKE '%"actorId":%'`;
+    for (const { id, details } of await tx.rows<{ id: unknown; details: string }>(select, [userId])) {
+      const { actorId, role } = JSON.parse(details) as Record<string, unknown>;
+      const kept = JSON.stringify({ actorId, role, userId });
+      await tx.execute(`UPDATE ${table} SET user_id = NULL, details = ? WHERE id = ?`, [kept, id]);
+    }
   }
 }

@@ -10,7 +10,7 @@ import type { AuthCheckMap, AuthEvent, AuthEventMap, AuthEventName } from './aut
 const REFUSALS = { register: 'registration_refused', login: 'login_refused', delete: 'deletion_refused' } as const;
 
 type Handler = (subject: never, ...more: never[]) => unknown;
-type Recorder = (tx: Transaction, event: AuthEvent) => Promise<void>;
+type Recorder = (tx: Transaction, event: AuthEvent, client: AuthClient) => Promise<void> | void;
 
 class Handlers {
   private readonly byName = new Map<string, Set<Handler>>();
@@ -99,7 +99,7 @@ export class AuthEvents {
       ...(actorId !== undefined && { actorId }),
     };
     const event = { name, at: new Date(), ...origin, ...fields } as AuthEvent;
-    for (const record of this.recorders) await record(tx, event);
+    for (const record of this.recorders) await record(tx, event, client);
     for (const handler of this.partners.of(name)) await this.runWithin(tx, handler, event);
     tx.afterCommit(() => {
       for (const listener of [...this.listeners.of(name), ...this.listeners.of('*')]) void this.notify(listener, event);

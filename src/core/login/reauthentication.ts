@@ -38,7 +38,7 @@ export class Reauthentication {
   async check(userId: unknown, prompt: Prompt, client: AuthClient): Promise<Reauthenticated> {
     const { password, field = 'password', sensitive } = prompt;
     const sessionId = client.sessionId ?? prompt.sessionId;
-    await this.asking.refuseImpersonated(client);
+    if (client.impersonatedId) throw new AuthError('impersonation_refused');
     const account = await this.users.get(userId);
     const { user, passwordHash } = account;
     if (passwordHash === null && (await this.asking.requireFresh(user.id, sessionId))) {

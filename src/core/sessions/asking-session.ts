@@ -6,7 +6,7 @@ import type { AuthClient } from '../../base/http/auth-client';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { readId } from '../../base/validation/arguments';
 import type { User } from '../users/user.entity';
-import { isFresh, isImpersonated } from './session-lifetime';
+import { isFresh } from './session-lifetime';
 import type { Session } from './session.entity';
 import { SessionStore } from './session.store';
 
@@ -33,12 +33,6 @@ export class AskingSession {
     if (session && session.userId !== readId(userId)) return false;
     if (!session || !isFresh(session, this.config)) throw new AuthError('fresh_login_required');
     return true;
-  }
-
-  /** For what only a user may do to their own account. */
-  async refuseImpersonated({ actorId, sessionId }: AuthClient): Promise<void> {
-    const session = actorId != null && (await this.database.read((db) => this.find(db, sessionId)));
-    if (session && isImpersonated(session)) throw new AuthError('impersonation_refused');
   }
 
   async requireFreshIfStrict(userId: unknown, sessionId: unknown): Promise<void> {

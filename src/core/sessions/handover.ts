@@ -18,6 +18,9 @@ interface NewSession {
 /** Hands a session to an HTTP client, and takes it back. */
 @Injectable()
 export class Handover {
+  /** Takes back the token of a session that a feature keeps in a browser, behind the one in use. */
+  takeHidden?: (exchange: Exchange) => string | undefined;
+
   constructor(
     @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly store: SessionStore,
@@ -29,7 +32,7 @@ export class Handover {
   async toBrowser(exchange: Exchange, login: NewSession): Promise<void> {
     // The session that this browser held is being replaced, and nobody could log it out afterwards.
     const { tokens, bearer } = this.carrier.read(exchange.request);
-    if (!bearer) await this.endEach(tokens, exchange);
+    if (!bearer) await this.endEach([...tokens, this.takeHidden?.(exchange)], exchange);
     await this.give(exchange, login);
   }
 
@@ -72,7 +75,7 @@ export class Handover {
   /** Ends every session that the client holds, and clears a browser's token. */
   async logout(exchange: Exchange): Promise<void> {
     const { tokens, bearer } = this.carrier.read(exchange.request);
-    await this.endEach(tokens, exchange);
+    await this.endEach([...tokens, this.takeHidden?.(exchange)], exchange);
     if (!bearer) await this.carrier.withdraw(exchange);
   }
 
@@ -96,7 +99,7 @@ export class Handover {
     );
   }
 
-  private async endEach(tokens: readonly string[], exchange: Exchange, userId?: number): Promise<void> {
+  private async endEach(tokens: readonly unknown[], exchange: Exchange, userId?: number): Promise<void> {
     for (const token of tokens) await this.ending.byToken(token, clientOf(exchange), userId);
   }
 }

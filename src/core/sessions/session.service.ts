@@ -1,4 +1,5 @@
 import { Inject, Injectable } from '@nestjs/common';
+import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import type { HttpRequest, HttpResponse } from '../../base/http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
@@ -86,7 +87,7 @@ export class SessionService {
   }
 
   private async mayEndOthers(userId: Id, client: AuthClient): Promise<void> {
-    await this.asking.refuseImpersonated(client);
+    if (client.impersonatedId) throw new AuthError('impersonation_refused');
     await this.asking.requireFreshIfStrict(userId, client.sessionId);
   }
 

@@ -1,11 +1,12 @@
 import { type Engine, inByteOrder } from '../../base/database/engine';
 import { IndexMigration, type NewIndex } from '../../base/database/migrations/index-migration';
+import type { ColumnTypes } from '../../base/database/migrations/schema';
 import { FeatureMigration, type TableShapes } from '../../base/database/migrations/table-migration';
 
 export class GatehouseImpersonations1797724800009 extends FeatureMigration {
   readonly name = 'GatehouseImpersonations1797724800009';
 
-  protected tables(): TableShapes {
+  protected tables({ ascii }: ColumnTypes): TableShapes {
     return {
       // A row outlives both its sessions, until their end has been audited.
       impersonations: {
@@ -13,7 +14,8 @@ export class GatehouseImpersonations1797724800009 extends FeatureMigration {
           'session_id bigint NOT NULL PRIMARY KEY',
           'user_id integer NOT NULL',
           'admin_id integer NOT NULL',
-          'admin_session_id bigint NOT NULL',
+          // Not its session's id, which outlives a new password.
+          `admin_token_hash ${ascii(64)}`,
         ],
         indexes: { user: 'user_id', admin: 'admin_id' },
         parents: { user_id: ['users', 'id'] },

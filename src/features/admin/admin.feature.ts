@@ -8,6 +8,7 @@ import { passwordLogin } from '../password-login/password-login.feature';
 import { declaredRoles } from '../roles/declared-roles';
 import { roles } from '../roles/roles.feature';
 import { GatehouseAdminIndexes1797724800010, GatehouseImpersonations1797724800009 } from './1797724800009-admin';
+import { AdminInvitations } from './admin-invitations';
 import { ERRORS, OPTIONS, REPLIES } from './admin.names';
 import { AdminService } from './admin.service';
 import { History } from './history';
@@ -56,7 +57,7 @@ export const admin: Feature = {
   migrations: [GatehouseImpersonations1797724800009],
   indexes: [GatehouseAdminIndexes1797724800010],
   providers: [
-    ...[LastAdmin, UserSearch, UserReports, UserHelp, UserActions, History],
+    ...[LastAdmin, UserSearch, UserReports, UserHelp, UserActions, History, AdminInvitations],
     ...[ImpersonationStore, Impersonations, ImpersonationWatch, ImpersonationActions, AdminService],
   ],
   controllers: [AdminUsersController, AdminHistoryController, AdminInvitationsController, ImpersonationController],

@@ -19,7 +19,7 @@ import type { EndpointSpec } from '../../web/api/route-spec';
 import { visitOf } from '../../web/pages/visit';
 
 export const isAdmin = (user: User | undefined, { admin }: AuthConfig): boolean =>
-  admin && user?.roles?.includes(admin.role) === true;
+  admin && user?.status === 'active' && user.roles?.includes(admin.role) === true;
 
 /** For an admin's calls to the services. Their language is left out, since any mail is to somebody else. */
 export function asAdmin(exchange: Exchange): AuthClient {

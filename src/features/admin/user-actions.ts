@@ -74,7 +74,7 @@ export class UserActions {
       },
       delete: {
         label: 'Delete',
-        warning: 'The account and its activity will be deleted for good. This cannot be undone.',
+        warning: 'The account and its own activity will be deleted for good. This cannot be undone.',
         reply: 'user_deleted',
         isOffered: always,
         run: ({ id }, client) => accounts.forceDelete(id, client),

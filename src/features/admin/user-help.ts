@@ -1,6 +1,7 @@
-import { Injectable } from '@nestjs/common';
-import { AuthError } from '../../base/errors/auth.error';
+import { Inject, Injectable } from '@nestjs/common';
+import { AuthError, requireOn } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { BlockService } from '../../core/blocking/block.service';
 import { AuthEvents } from '../../core/events/auth-events';
 import { KeyMail } from '../../core/mail/key-mail';
@@ -13,6 +14,7 @@ import { RESET_MAIL } from '../password-login/reset.flow';
 @Injectable()
 export class UserHelp {
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly users: UserStore,
     private readonly blocks: BlockService,
     private readonly keyMail: KeyMail,
@@ -26,11 +28,13 @@ export class UserHelp {
     await this.blocks.unblockAccount(email);
   }
 
-  /** Unlike a stranger's request, it does not wait its turn, and says when no mail can go. */
+  /** Unlike a stranger's request, it does not wait its turn, and says when no mail could help. */
   sendReset({ id }: User, client: AuthClient): Promise<void> {
     return this.users.change(id, async (tx, { user }) => {
       if (user.status === 'disabled') throw new AuthError('account_disabled');
-      if (this.outbox.isSuppressed(RESET_MAIL.kind)) throw new AuthError('function_disabled');
+      const { site, routes } = this.config;
+      const leadsSomewhere = site.resetPage !== undefined || !routes.disable.includes('reset-password');
+      requireOn(leadsSomewhere && !this.outbox.isSuppressed(RESET_MAIL.kind));
       await this.keyMail.sendFirst(tx, RESET_MAIL, user, client);
       await this.events.emit(tx, 'password.reset-requested', { user }, client);
     });

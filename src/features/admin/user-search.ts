@@ -152,26 +152,12 @@ export class UserSearch {
       return rows.length <= FEW ? db.anyOf('u.id', [0, ...rows.map(({ id }) => id)]) : [otherwise, [value]];
     }
     const holds = `(SELECT h.user_id FROM ${userRoles.sql} h WHERE h.user_id = u.id AND h.role = ?) IS NOT NULL`;
-    return [
-      ...(status
-        ? [
-            await narrow(
-              status,
-              `SELECT id FROM ${users.sql} WHERE status = ? ORDER BY status, id`,
-              'LOWER(u.status) = ?',
-            ),
-          ]
-        : []),
-      ...(role
-        ? [
-            await narrow(
-              role,
-              `SELECT user_id AS id FROM ${userRoles.sql} WHERE role = ? ORDER BY role, user_id`,
-              holds,
-            ),
-          ]
-        : []),
-    ];
+    const ofStatus = `SELECT id FROM ${users.sql} WHERE status = ? ORDER BY status, id`;
+    const ofRole = `SELECT user_id AS id FROM ${userRoles.sql} WHERE role = ? ORDER BY role, user_id`;
+    const conditions: Condition[] = [];
+    if (status) conditions.push(await narrow(status, ofStatus, 'LOWER(u.status) = ?'));
+    if (role) conditions.push(await narrow(role, ofRole, holds));
+    return conditions;
   }
 
   private async select(db: Db, join: string, conditions: Condition[], key: string, count: number) {

@@ -43,14 +43,16 @@ const listed = (items: Html[]) =>
     ${items}
   </ul>`;
 
-function deviceItem(visit: Visit, session: Session, isCurrent: boolean): Html {
+function deviceItem(visit: Visit, session: Session, current: Session): Html {
   const id = `device-${session.id}`;
-  const action = isCurrent
-    ? badge(visit.text('page_this_device'), true)
-    : html`<form method="post" action="${visit.path('sessions')}">
-        ${hiddenFields({ id: String(session.id) })}
-        <button class="gh-button gh-quiet" aria-describedby="${id}">${visit.text('page_logout')}</button>
-      </form>`;
+  const action =
+    session.id === current.id
+      ? badge(visit.text('page_this_device'), true)
+      : !isImpersonated(current) &&
+        html`<form method="post" action="${visit.path('sessions')}">
+          ${hiddenFields({ id: String(session.id) })}
+          <button class="gh-button gh-quiet" aria-describedby="${id}">${visit.text('page_logout')}</button>
+        </form>`;
   return html`<li>
     <div id="${id}">
       <p>${nameOf(visit, session)}</p>
@@ -61,11 +63,12 @@ function deviceItem(visit: Visit, session: Session, isCurrent: boolean): Html {
 }
 
 function devicesRow(visit: Visit, sessions: Session[], current: Session): AccountRow[] {
-  const everywhere = visit.isRouteOn('logout-all') && buttonForm(visit, 'logout-all', 'page_logout_all');
+  const everywhere =
+    visit.isRouteOn('logout-all') && !isImpersonated(current) && buttonForm(visit, 'logout-all', 'page_logout_all');
   if (sessions.length === 0 && !everywhere) return [];
   const state = firstFew(sessions.map((session) => nameOf(visit, session)));
   const content = [
-    listed(sessions.map((session) => deviceItem(visit, session, session.id === current.id))),
+    listed(sessions.map((session) => deviceItem(visit, session, current))),
     everywhere && html`<div class="gh-actions">${everywhere}</div>`,
   ];
   // Somebody who has logged one device out is likely to go on with the next.

@@ -1,22 +1,23 @@
 import { Injectable } from '@nestjs/common';
 import { Database } from '../../base/database/database';
 import type { Transaction } from '../../base/database/db';
-import { AuthError } from '../../base/errors/auth.error';
+import { AuthError, invalidField } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { BlockService } from '../../core/blocking/block.service';
 import { type LoginChoicesInput, type LoginResult, choicesIn } from '../../core/login/login-result';
 import { LoginFlow } from '../../core/login/login.flow';
 import { MailboxProof } from '../../core/login/mailbox-proof';
+import { AskingSession } from '../../core/sessions/asking-session';
 import type { User } from '../../core/users/user.entity';
 import { type Account, UserStore } from '../../core/users/user.store';
-import { InvitationStore } from './invitation.store';
+import { type FoundInvitation, InvitationStore } from './invitation.store';
 import { type AcceptInvitationInput, Invitees } from './invitees';
 
 /** What a form must know to ask the right things. */
 export interface OpenInvitation {
   email: string;
   expiresAt: Date;
-  /** Then accepting only adds the roles, and takes no other field. */
+  /** Then accepting needs a session of that account, only adds the roles, and takes no password. */
   hasAccount: boolean;
   needsPassword: boolean;
 }
@@ -30,6 +31,9 @@ export interface AcceptedInvitation {
 /** Takes an invitation's key back. */
 @Injectable()
 export class Acceptance {
+  /** Says whether the word of a user who has invited somebody still counts. */
+  mayInvite?: (userId: number) => Promise<boolean>;
+
   constructor(
     private readonly database: Database,
     private readonly users: UserStore,
@@ -37,12 +41,13 @@ export class Acceptance {
     private readonly store: InvitationStore,
     private readonly invitees: Invitees,
     private readonly mailbox: MailboxProof,
+    private readonly asking: AskingSession,
     private readonly logins: LoginFlow,
   ) {}
 
   /** It spends and counts nothing: mail scanners open links, from their users' addresses, and a key cannot be guessed. */
   async look(key: unknown): Promise<OpenInvitation> {
-    const { email, expiresAt } = await this.store.byKey(key);
+    const { email, expiresAt } = await this.find(key);
     const hasAccount = (await this.users.find({ email })) !== undefined;
     return { email, expiresAt, hasAccount, needsPassword: !hasAccount && this.invitees.needsPassword };
   }
@@ -51,7 +56,7 @@ export class Acceptance {
   async accept(input: AcceptInvitationInput & LoginChoicesInput, client: AuthClient): Promise<AcceptedInvitation> {
     const choices = choicesIn(input);
     this.logins.checkChoices(choices);
-    const invitation = await this.blocks.guess(client, undefined, () => this.store.byKey(input.key));
+    const invitation = await this.blocks.guess(client, undefined, () => this.find(input.key));
     const { email } = invitation;
     const create = (await this.users.find({ email }))
       ? undefined
@@ -60,7 +65,7 @@ export class Acceptance {
       // The user's lock comes first, as in every flow.
       const existing = create ? undefined : await this.users.lock(tx, { email });
       await this.store.spend(tx, invitation);
-      const account = create ? await create(tx) : await this.admit(tx, existing, client);
+      const account = create ? await create(tx) : await this.admit(tx, existing, input, client);
       await this.invitees.welcome(tx, account.user, invitation, client);
       const isStranded = create && account.passwordHash === null && !(await this.invitees.hasWayIn(tx, account));
       return { user: account.user, isStranded };
@@ -71,16 +76,29 @@ export class Acceptance {
     return { user, login: await this.logins.logIn(factor, choices, client) };
   }
 
+  private async find(key: unknown): Promise<FoundInvitation> {
+    const invitation = await this.store.byKey(key);
+    if (invitation.invitedBy !== null && (await this.mayInvite?.(invitation.invitedBy)) === false)
+      throw new AuthError('invitationkey_expired');
+    return invitation;
+  }
+
   /**
-   * An account whose mailbox was never proved may be a stranger's, who must not get these roles. A first proof would
-   * remove its password, which an invitation never does. So its owner must log in, or reset that password, first.
+   * Anybody may have registered the address, and must not get these roles. So whoever holds the key must show that the
+   * account is theirs too. If its password is a stranger's, they reset it first.
    */
-  private async admit(tx: Transaction, account: Account | undefined, client: AuthClient): Promise<Account> {
+  private async admit(
+    tx: Transaction,
+    account: Account | undefined,
+    { password }: AcceptInvitationInput,
+    client: AuthClient,
+  ): Promise<Account> {
     if (!account) throw new AuthError('user_not_found');
     const { user } = account;
     if (user.status === 'disabled') throw new AuthError('account_disabled');
-    if (user.status === 'pending' || (await this.mailbox.isByOutsider(tx, user, client)))
+    if (client.impersonatedId || !(await this.asking.isOf(tx, user, client)))
       throw new AuthError('invitation_needs_login');
+    if (password) throw invalidField('password');
     await this.mailbox.record(tx, user, client);
     return account;
   }

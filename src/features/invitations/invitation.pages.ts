@@ -36,8 +36,9 @@ const ACCEPT: PageSpec = {
   form(visit, error) {
     const invitation = opened.get(visit);
     const next = visit.path('accept-invitation', { key: visit.field('key') });
-    const footer =
-      error?.code === 'invitation_needs_login' ? links(visit, ['login', 'forgot-password'], { next }) : html``;
+    // The login page would send somebody who is logged in to another account straight back.
+    const ways = visit.active() ? (['logout'] as const) : (['login', 'forgot-password'] as const);
+    const footer = error?.code === 'invitation_needs_login' ? links(visit, [...ways], { next }) : html``;
     const form = withKey(visit, error, KEY, { fields: invitation ? fieldsFor(visit, invitation) : [], footer });
     return { ...form, deadEnds: [...(form.deadEnds ?? []), 'invitation_needs_login', 'account_disabled'] };
   },
@@ -70,9 +71,8 @@ export class InvitationPages {
       return this.pages.show(visit, ACCEPT);
     const passwords = { password: field('password'), repeatPassword: visit.values.get('repeatPassword') };
     const input = { key: field('key'), ...passwords, ...chosenValues(visit), profile: newProfile(visit) };
-    const { user, login } = await this.invitations.accept(input, visit.client);
-    if (!login)
-      return this.pages.finish(visit, visit.active()?.user.id === user.id ? 'account' : 'login', 'invitation_accepted');
+    const { login } = await this.invitations.accept(input, visit.client);
+    if (!login) return this.pages.finish(visit, invitation?.hasAccount ? 'account' : 'login', 'invitation_accepted');
     leaveNotice(visit, 'invitation_accepted');
     return this.landing.land(visit, login);
   }

@@ -1,3 +1,4 @@
+import type { AuthConfig } from '../../base/options/auth.config';
 import { GatehouseGuestMail1797724800001 } from '../../core/mail/1797724800001-guest-mail';
 import type { Feature } from '../../web/feature';
 import { roles } from '../roles/roles.feature';
@@ -11,14 +12,19 @@ import { ERRORS, OPTIONS, REPLIES } from './invitations.names';
 import { Invitees } from './invitees';
 import { INVITATION_MAIL, Inviting } from './inviting';
 
+function conflictIn({ invitations, mail, routes }: AuthConfig): string | undefined {
+  if (!invitations || mail.showKey || mail.suppress === true) return undefined;
+  if (invitations.page?.includes('{key}') === false)
+    return 'invitations.page: must contain {key}, unless mail.showKey is on';
+  const hasOwnPage = routes.pages !== false && !routes.disable.includes('accept-invitation');
+  return invitations.page || hasOwnPage ? undefined : 'invitations.page: is needed, since the built-in page is off';
+}
+
 export const invitations: Feature = {
   needs: [roles],
   options: OPTIONS,
   isOn: (config) => config.invitations !== false,
-  conflictIn: ({ invitations, mail }) =>
-    invitations && invitations.page?.includes('{key}') === false && !mail.showKey
-      ? 'invitations.page: must contain {key}, unless mail.showKey is on'
-      : undefined,
+  conflictIn,
   errors: ERRORS,
   replies: REPLIES,
   wrongGuesses: ['invitationkey_incorrect', 'invitationkey_expired'],

@@ -15,7 +15,7 @@ import type { Invitation } from './invitation.store';
 
 export interface AcceptInvitationInput extends ChosenInput {
   key: string;
-  /** It may be left out where another way to log in is on. An address that has an account keeps its own. */
+  /** It may be left out where another way to log in is on. It must be, for an address that has an account. */
   password?: string;
   repeatPassword?: string;
   profile?: Record<string, unknown>;

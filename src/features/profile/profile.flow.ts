@@ -1,6 +1,5 @@
 import { Injectable } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
-import { AuthError } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { storableObject } from '../../base/validation/arguments';
 import { AuthEvents } from '../../core/events/auth-events';
@@ -31,9 +30,6 @@ export class ProfileFlow {
     const seen = (await this.users.get(userId)).user;
     const checked = await this.fields.forChange(input, seen, by === 'host');
     const { email, emailVerified, language, profile, metadata, chosen } = checked;
-    // A name is something to log in by.
-    if (by === 'user' && client.actorId != null && Object.keys(chosen).length > 0)
-      throw new AuthError('impersonation_refused');
     // Merged under the lock, so that parallel updates of different fields both stay.
     return this.users.change(seen.id, async (tx, { user }) => {
       if (email && email !== user.email) await this.moveTo(tx, user, { email, emailVerified }, client);

@@ -1,11 +1,15 @@
 import { Inject, Injectable, type OnModuleInit, type Type } from '@nestjs/common';
 import { DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { closest } from 'fastest-levenshtein';
-import { skipsGuards } from '../../base/internals/graphql';
+import { isHandler, skipsGuards } from '../../base/internals/guarded-handlers';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { handlersOf } from '../../web/api/handlers';
 import { declaredRoles, permissionsOf } from './declared-roles';
-import { type Demand, demandsOn, hasAnyDemand } from './demands';
+import { DEMANDS, type Demand, demandsOn, demandsWrittenAt, hasAnyDemand } from './demands';
+
+const UNGUARDED_FIELD = "does nothing on a field resolver, unless GraphQLModule has fieldResolverEnhancers: ['guards']";
+const NO_HANDLER = 'does nothing on a method that is no route, resolver or message handler';
+const LOST = 'was lost to an override, or to a decorator that replaces the method. Write it there, at the top';
 
 /** Stops start-up at a decorator that would lock everybody out, or nobody. */
 @Injectable()
@@ -32,14 +36,22 @@ export class DemandCheck implements OnModuleInit {
   }
 
   private *problemsIn(type: Type<object>, discovery: DiscoveryService): Generator<string> {
-    const handlers = handlersOf(type).map(([name, handler]) => [`${type.name}.${name}`, handler] as const);
-    for (const [place, holder] of [[type.name, type] as const, ...handlers]) {
-      for (const demand of demandsOn(holder)) {
-        const problem = skipsGuards(holder, discovery)
-          ? "does nothing on a field resolver, unless GraphQLModule has fieldResolverEnhancers: ['guards']"
-          : this.problemWith(demand);
+    function* report(place: string, demands: readonly Demand[], problemWith: (demand: Demand) => string | undefined) {
+      for (const demand of demands) {
+        const problem = problemWith(demand);
         if (problem) yield `${place}: @${demand.of}() ${problem}`;
       }
+    }
+    yield* report(type.name, demandsOn(type), (demand) => this.problemWith(demand));
+    for (const [name, method] of handlersOf(type)) {
+      const [place, own] = [`${type.name}.${name}`, demandsOn(method)];
+      if (!isHandler(method, DEMANDS)) yield* report(place, own, () => NO_HANDLER);
+      else if (skipsGuards(method, discovery))
+        yield* report(place, [...demandsOn(type), ...own], () => UNGUARDED_FIELD);
+      else
+        yield* report(place, [...new Set([...own, ...demandsWrittenAt(type.prototype as object, name)])], (demand) =>
+          own.includes(demand) ? this.problemWith(demand) : LOST,
+        );
     }
   }
 

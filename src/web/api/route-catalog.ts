@@ -15,8 +15,7 @@ export interface AddsRoutes extends AddsWayIn {
 /** Every REST route, read from the features' controllers. */
 export class RouteCatalog {
   readonly names: readonly RouteName[];
-  readonly paths: readonly string[];
-  private readonly routes: readonly Route[];
+  readonly routes: readonly Route[];
   private readonly owners: ReadonlyMap<RouteName, AddsRoutes>;
 
   constructor(private readonly features: readonly AddsRoutes[]) {
@@ -28,7 +27,6 @@ export class RouteCatalog {
     );
     this.owners = new Map(routes.map(({ name, feature }) => [name, feature]));
     this.names = [...this.owners.keys()];
-    this.paths = routes.map(({ path }) => path);
     this.routes = routes;
   }
 

@@ -2,7 +2,7 @@ import { IsOptional, IsString } from 'class-validator';
 import { describe, expect, it } from 'vitest';
 import { InvitationService } from '../../../src';
 import { ADMIN, startAdmin } from '../../support/admin';
-import { EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, SITE, startApp, travel } from '../../support/app';
+import { EMAIL, MINUTE, PASSWORD, SITE, startApp, travel } from '../../support/app';
 import { visitor } from '../../web/pages/support';
 
 const PAGES = ['admin', 'admin/users', 'admin/user?id=2', 'admin/audit', 'admin/invitations'];
@@ -85,6 +85,8 @@ describe("the admin's pages", () => {
     });
     expect([last.status, last.links.at(-1)]).toEqual([409, '/account/admin/user?id=1']);
     expect((await site.submit('admin/user', { id: '1', action: 'constructor' })).status).toBe(400);
+    await site.member(['admin']);
+    expect((await site.submit('admin/user', { id: '1', action: 'roles', sure: 'yes' })).location).toBe('/account');
   });
 
   it('send a stale admin to confirm, and then back to that user', async () => {
@@ -183,11 +185,11 @@ describe("an invitation's page", () => {
     expect((await site.submit('accept-invitation', { key: site.key })).input('password')).toBeDefined();
   });
 
-  it('asks an account for no password, and sends one that is unproved to log in and back', async () => {
+  it('asks an account for no password, and sends its owner to log in and back', async () => {
     const site = await startInvited({ registration: { activation: false } }, EMAIL);
     await site.post('register', { email: EMAIL, password: PASSWORD });
     expect((await site.open(site.path)).input('password')).toBeUndefined();
-    const fields = { key: site.key, email: EMAIL, password: NEW_PASSWORD };
+    const fields = { key: site.key, email: EMAIL };
     const refused = await site.submit('accept-invitation', fields);
     expect([refused.status, refused.links[1]]).toEqual([403, `/account/login?next=${encodeURIComponent(site.path)}`]);
     await site.logIn();

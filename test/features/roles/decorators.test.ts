@@ -1,6 +1,6 @@
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, Get, Scope } from '@nestjs/common';
-import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { GraphQLModule, Query, ResolveField, ResolveReference, Resolver } from '@nestjs/graphql';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { io } from 'socket.io-client';
 import { describe, expect, it, onTestFinished } from 'vitest';
@@ -99,9 +99,46 @@ describe('start-up stops', () => {
   });
 
   it('at a field resolver that Nest would run no guard for', async () => {
-    await expect(startApp({ roles: ROLES }, withGraphql())).rejects.toThrow(
-      /PostResolver.draft: .*fieldResolverEnhancers/,
-    );
+    @Resolver('Post')
+    @Roles('editor')
+    class Titles {
+      @ResolveField('title') title() {}
+      @ResolveReference() reference() {}
+    }
+    const host = { ...withGraphql(), providers: [PostResolver, Titles] };
+    const { message } = await startApp({ roles: ROLES }, host).catch((error) => error);
+    expect(message.match(/\w+\.\w+(?=: .*fieldResolverEnhancers)/g)).toEqual([
+      'PostResolver.draft',
+      'Titles.title',
+      'Titles.reference',
+    ]);
+  });
+
+  it('at one that a wrapper or an override has dropped, or that stands on no handler', async () => {
+    const Timed = () => (_, __, descriptor) => {
+      const inner = descriptor.value;
+      descriptor.value = (...args) => inner(...args);
+    };
+    class Base {
+      @Get('a') @Roles('admin') overridden() {}
+      @Get('b') @Roles('admin') repeated() {}
+      @Get('c') @Roles('admin') hidden() {}
+    }
+    @Controller()
+    class Reports extends Base {
+      @Get('a') overridden() {}
+      @Get('b') @Roles('editor') repeated() {}
+      hidden() {}
+      @Get('d') @Timed() @Roles('admin') wrapped() {}
+      @Get('e') @Roles('admin') @Timed() wrappedFirst() {}
+      @Roles('admin') helper() {}
+    }
+    const { message } = await startApp({ roles: ROLES }, { controllers: [Reports] }).catch((error) => error);
+    expect(message.match(/\w+: @Roles\(\) \w+ \w+/g)).toEqual([
+      'overridden: @Roles() was lost',
+      'wrapped: @Roles() was lost',
+      'helper: @Roles() does nothing',
+    ]);
   });
 
   it.for([
@@ -112,6 +149,8 @@ describe('start-up stops', () => {
     [{ admin: true }, 'admin.role: must be one of the option roles, as in roles: { admin: [] }'],
     [{ admin: { role: 'owner' }, roles: ROLES }, 'admin.role: must be one of'],
     [{ invitations: { page: '/join' } }, 'invitations.page: must contain {key}'],
+    [{ invitations: true, routes: { pages: false } }, 'invitations.page: is needed'],
+    [{ invitations: true, routes: { disable: ['accept-invitation'] } }, 'invitations.page: is needed'],
   ])('at the options %j', ([options, problem]) => {
     expect(() => checkOptions(testOptions(options))).toThrow(problem);
   });

@@ -4,6 +4,7 @@ import { CleanupService } from '../../../core/cleanup/cleanup.service';
 import type { AuthEventName } from '../../../core/events/auth-event';
 import { AuthEvents } from '../../../core/events/auth-events';
 import { SessionLookup } from '../../../core/sessions/session-lookup';
+import { refuseOwnersChange } from './impersonation-limits';
 import { Impersonations } from './impersonations';
 
 const ENDINGS: AuthEventName[] = [
@@ -26,6 +27,7 @@ export class ImpersonationWatch {
   ) {
     if (!admin || !admin.impersonation) return;
     lookup.impersonatorOf = async ({ id }) => (await impersonations.settle({ sessionId: id }))[0]?.adminId;
+    events.recordWith((_, event, client) => refuseOwnersChange(event, client));
     events.recordWith(async (tx, { name, user }) => {
       // An account's deletion is told of before it is made.
       if (user && ENDINGS.includes(name))

@@ -2,16 +2,22 @@ import { Inject, Injectable } from '@nestjs/common';
 import { Keyring } from '../../../base/crypto/keyring';
 import { clientOf } from '../../../base/http/auth-client';
 import { cookieAttributes, readCookies, writeCookie } from '../../../base/http/cookies';
-import type { Exchange } from '../../../base/http/exchange';
+import type { Exchange, HttpRequest } from '../../../base/http/exchange';
 import { AUTH_CONFIG, type AuthConfig, cookieNamed } from '../../../base/options/auth.config';
 import type { Id } from '../../../base/validation/arguments';
+import { Handover } from '../../../core/sessions/handover';
 import { SessionLookup } from '../../../core/sessions/session-lookup';
 import { TokenCarrier } from '../../../core/sessions/token-carrier';
 import { asAdmin } from '../admin.guard';
 import { type Impersonation, Impersonations } from './impersonations';
 
-/** The admin's token opens only beside the lent one. So a logout leaves no way back, and neither cookie is one alone. */
+/** The admin's token opens only beside the lent one, so neither cookie is a way back alone. */
 const purposeOf = (lentToken: string) => `way back from ${lentToken}`;
+
+const cookieName = (config: AuthConfig) => cookieNamed('gatehouse_admin', config);
+
+export const wayBackIn = (request: HttpRequest, config: AuthConfig): string | undefined =>
+  readCookies(request, cookieName(config)).at(-1);
 
 /** Swaps a browser's session for the lent one, and back. A bearer client holds both tokens itself. */
 @Injectable()
@@ -22,7 +28,11 @@ export class ImpersonationActions {
     private readonly lookup: SessionLookup,
     private readonly carrier: TokenCarrier,
     private readonly keyring: Keyring,
-  ) {}
+    handover: Handover,
+  ) {
+    // A logout, or another login, ends the admin's own session too.
+    if (config.admin) handover.takeHidden = (exchange) => this.takeWayBack(exchange);
+  }
 
   async start(userId: Id, exchange: Exchange): Promise<Impersonation & { bearer: boolean }> {
     const { bearer } = this.carrier.read(exchange.request);
@@ -38,27 +48,29 @@ export class ImpersonationActions {
   /** It also gives the admin's session back once the lent one has expired. Any other session is left as it is. */
   async stop(exchange: Exchange): Promise<void> {
     const { request } = exchange;
-    const { tokens, bearer } = this.carrier.read(request);
+    const { bearer } = this.carrier.read(request);
     const held = await this.lookup.findCarried(request);
     if (held && held.session.impersonatorId === undefined) return;
     if (held)
       await this.impersonations.settle({ sessionId: held.session.id }, { all: true, client: clientOf(exchange) });
     if (bearer) return;
-    const sealed = readCookies(request, this.cookieName).at(-1) ?? '';
-    const token = tokens.map((lent) => this.keyring.open(purposeOf(lent), sealed)?.text).find(Boolean);
+    const token = this.takeWayBack(exchange);
     const own = token && (await this.lookup.findCarried(request, [token]));
-    this.keepWayBack(exchange, '');
     if (!own) return this.carrier.withdraw(exchange);
     await this.impersonations.settle({ userId: own.user.id });
     await this.carrier.give(exchange, token, own.session);
   }
 
-  private get cookieName(): string {
-    return cookieNamed('gatehouse_admin', this.config);
+  private takeWayBack(exchange: Exchange): string | undefined {
+    const { tokens, bearer } = this.carrier.read(exchange.request);
+    const sealed = wayBackIn(exchange.request, this.config);
+    if (bearer || !sealed) return undefined;
+    this.keepWayBack(exchange, '');
+    return tokens.map((lent) => this.keyring.open(purposeOf(lent), sealed)?.text).find(Boolean);
   }
 
   private keepWayBack({ response }: Exchange, value: string): void {
     const attributes = { ...cookieAttributes(this.config), httpOnly: true, ...(!value && { maxAge: 0 }) };
-    if (response) writeCookie(response, this.cookieName, value, attributes);
+    if (response) writeCookie(response, cookieName(this.config), value, attributes);
   }
 }

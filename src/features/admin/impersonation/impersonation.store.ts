@@ -34,14 +34,15 @@ export class ImpersonationStore {
   ) {}
 
   async add(tx: Transaction, session: Session, admins: Session): Promise<void> {
-    const sql = `INSERT INTO ${this.database.tables.impersonations.sql} VALUES (?, ?, ?, ?)`;
+    const { impersonations, sessions } = this.database.tables;
+    const sql = `INSERT INTO ${impersonations.sql} VALUES (?, ?, ?, (SELECT token_hash FROM ${sessions.sql} WHERE id = ?))`;
     await tx.execute(sql, [session.id, session.userId, admins.userId, admins.id]);
   }
 
   async find(among: Among, tx?: Transaction): Promise<StoredImpersonation[]> {
     const { impersonations, sessions, userRoles } = this.database.tables;
     const { role } = requireOn(this.config.admin);
-    const lives = (id: string) => exists(`SELECT 1 FROM ${sessions.sql} s WHERE s.id = i.${id} AND s.expires_at > ?`);
+    const lives = (match: string) => exists(`SELECT 1 FROM ${sessions.sql} s WHERE ${match} AND s.expires_at > ?`);
     const isAdmin = (id: string) => exists(`SELECT 1 FROM ${userRoles.sql} r WHERE r.user_id = i.${id} AND r.role = ?`);
     const [where, ids] =
       among === 'oldest'
@@ -53,8 +54,8 @@ export class ImpersonationStore {
       `SELECT 1 FROM ${this.database.tables.users.sql} u WHERE u.id = i.admin_id AND u.status = 'active'`,
     );
     const holds = [
-      lives('session_id'),
-      lives('admin_session_id'),
+      lives('s.id = i.session_id'),
+      lives('s.token_hash = i.admin_token_hash'),
       isAdmin('admin_id'),
       `NOT ${isAdmin('user_id')}`,
       isActive,

@@ -7,7 +7,7 @@ import { History } from '../history';
 import { UserSearch } from '../user-search';
 import { charts } from './chart';
 import { AUDIT, AdminShows, OVERVIEW, adminView, queryIn } from './frame';
-import { actorOf, auditTable, choices, filterForm, pager } from './parts';
+import { adminIn, auditTable, choices, filterForm, pager } from './parts';
 
 @PageController()
 export class AdminHistoryPages {
@@ -32,7 +32,7 @@ export class AdminHistoryPages {
     const { user, ...others } = query;
     const userId = user?.includes('@') ? (await this.users.find({ email: user }))?.user.id : user;
     const { items, next } = await this.history.trail({ ...others, ...(user && { userId }) });
-    const known = await this.search.byIds(items.flatMap((entry) => [entry.userId ?? [], actorOf(entry) ?? []].flat()));
+    const known = await this.search.byIds(items.flatMap((entry) => [entry.userId ?? [], adminIn(entry) ?? []].flat()));
     const filters = filterForm(visit, AUDIT.name, [
       { name: 'user', label: "User's address or id", type: 'text', literal: true },
       { name: 'event', label: 'Event', type: 'select', options: choices(await this.history.eventNames()) },

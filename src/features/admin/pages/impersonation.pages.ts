@@ -4,18 +4,23 @@ import { PageReplies } from '../../../web/pages/page-replies';
 import { CurrentVisit, PageController, Takes } from '../../../web/pages/page.decorator';
 import { buttonForm } from '../../../web/pages/views/parts';
 import type { Visit } from '../../../web/pages/visit';
-import { ImpersonationActions } from '../impersonation/impersonation.actions';
+import { ImpersonationActions, wayBackIn } from '../impersonation/impersonation.actions';
 import { AdminTakes, USER } from './frame';
 
 const STOP = 'admin/stop-impersonating';
 
+/** It stays after the lent session has expired: the browser then looks logged out, but still holds the admin's. */
 export function impersonationBanner(visit: Visit): HtmlValue {
   const { user, session } = visit.active() ?? {};
-  if (!user || session?.impersonatorId === undefined) return undefined;
-  const text = phrase(visit.text('page_impersonating'), { email: user.email, time: visit.time(session.expiresAt) });
+  const isOn = visit.isRouteOn('admin/impersonation');
+  if (session ? session.impersonatorId === undefined : !isOn || !wayBackIn(visit.request, visit.config))
+    return undefined;
+  const text =
+    user &&
+    session &&
+    phrase(visit.text('page_impersonating'), { email: user.email, time: visit.time(session.expiresAt) });
   return html`<div class="gh-card gh-wide gh-banner" role="note">
-    <p>${text.html}</p>
-    ${buttonForm(visit, STOP, 'page_stop_impersonating')}
+    ${text && html`<p>${text.html}</p>`} ${buttonForm(visit, STOP, 'page_stop_impersonating')}
   </div>`;
 }
 

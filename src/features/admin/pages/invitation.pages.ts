@@ -8,7 +8,8 @@ import { hiddenFields } from '../../../web/pages/views/parts';
 import type { Visit } from '../../../web/pages/visit';
 import { InvitationService } from '../../invitations/invitation.service';
 import type { Invitation } from '../../invitations/invitation.store';
-import { asAdmin } from '../admin.guard';
+import { AdminInvitations } from '../admin-invitations';
+import { asAdmin, isAdmin } from '../admin.guard';
 import { UserSearch } from '../user-search';
 import { AdminShows, AdminTakes, INVITATIONS, adminView, confirmView, queryIn } from './frame';
 import { actionForm, control, pager, roleBoxes, section, table, tickedRoles, timeOf, userLink } from './parts';
@@ -44,6 +45,7 @@ function buttons(visit: Visit, { id, email }: Invitation): Html {
 export class AdminInvitationPages {
   constructor(
     private readonly invitations: InvitationService,
+    private readonly sending: AdminInvitations,
     private readonly search: UserSearch,
     private readonly messages: MessageService,
     private readonly pages: PageReplies,
@@ -64,9 +66,9 @@ export class AdminInvitationPages {
       );
     try {
       if (action === 'revoke') await this.invitations.revoke(id, client);
-      else if (action === 'resend') await this.invitations.resend(id, client);
+      else if (action === 'resend') await this.sending.resend(id, client);
       else
-        await this.invitations.invite(
+        await this.sending.invite(
           { email: visit.field('email'), roles: tickedRoles(visit), ...queryIn(visit, ['language']) },
           client,
         );
@@ -82,11 +84,14 @@ export class AdminInvitationPages {
     const query = queryIn(visit, ['after']);
     const { items, next } = await this.invitations.list(query);
     const known = await this.search.byIds(items.flatMap(({ invitedBy }) => invitedBy ?? []));
+    const isGood = ({ expiresAt, invitedBy }: Invitation) =>
+      expiresAt.getTime() > Date.now() &&
+      (invitedBy === null || known.some((user) => user.id === invitedBy && isAdmin(user, visit.config)));
     const rows = items.map((invitation) => [
       html`<bdi dir="ltr">${invitation.email}</bdi>`,
       invitation.roles.join(', '),
       invitation.invitedBy !== null && userLink(visit, invitation.invitedBy, known),
-      invitation.expiresAt.getTime() > Date.now() ? timeOf(visit, invitation.expiresAt) : badge('Expired'),
+      isGood(invitation) ? timeOf(visit, invitation.expiresAt) : badge('Expired'),
       buttons(visit, invitation),
     ]);
     const open = table('Invitations', ['Address', 'Roles', 'Sent by', 'Good until', 'Actions'], rows);

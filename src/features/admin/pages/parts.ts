@@ -30,7 +30,10 @@ export function timeOf({ config }: Visit, at: Date): Html {
   return html`<time datetime="${at.toISOString()}">${text}</time>`;
 }
 
-export function clientOf(visit: Visit, { ip, userAgent }: { ip: string | null; userAgent: string | null }): Html {
+export function deviceAndAddress(
+  visit: Visit,
+  { ip, userAgent }: { ip: string | null; userAgent: string | null },
+): Html {
   const device =
     userAgent && html`<span class="gh-hint" title="${userAgent}">${deviceName(userAgent, visit.text)}</span>`;
   return html`${ip && html`<bdi dir="ltr">${ip}</bdi>`} ${device}`;
@@ -124,13 +127,13 @@ export function roleBoxes(visit: Visit, held: readonly string[]): Html {
 export const tickedRoles = ({ values, config }: Visit): string[] =>
   declaredRoles(config).filter((role) => values.has(`role.${role}`));
 
-export const actorOf = ({ details }: AuditEntry): number | undefined =>
+export const adminIn = ({ details }: AuditEntry): number | undefined =>
   typeof details.actorId === 'number' ? details.actorId : undefined;
 
 /** `known` has the users that the entries name. */
 export function auditTable(visit: Visit, entries: AuditEntry[], known: readonly User[], withUser: boolean): Html {
   const rows = entries.map((entry) => {
-    const actor = actorOf(entry);
+    const actor = adminIn(entry);
     const facts = Object.entries(entry.details).filter(([name]) => name !== 'actorId');
     const details = facts
       .map(([name, value]) => `${name}: ${[value].flat().map(String).join(', ') || 'none'}`)
@@ -140,7 +143,7 @@ export function auditTable(visit: Visit, entries: AuditEntry[], known: readonly 
       html`${entry.event} <bdi class="gh-hint">${details}</bdi>`,
       ...(withUser ? [entry.userId !== null && userLink(visit, entry.userId, known)] : []),
       actor !== undefined && userLink(visit, actor, known),
-      clientOf(visit, entry),
+      deviceAndAddress(visit, entry),
     ];
   });
   return table('Events', ['Time', 'Event', ...(withUser ? ['User'] : []), 'By admin', 'From'], rows, 'No events.');

@@ -7,12 +7,12 @@ import { CurrentVisit, PageController } from '../../../web/pages/page.decorator'
 import type { Visit } from '../../../web/pages/visit';
 import { declaredRoles } from '../../roles/declared-roles';
 import { RoleService } from '../../roles/role.service';
-import { asAdmin } from '../admin.guard';
+import { asAdmin, isAdmin } from '../admin.guard';
 import { UserActions } from '../user-actions';
 import { UserReports } from '../user-report';
 import { UserSearch } from '../user-search';
 import { AdminShows, AdminTakes, USER, USERS, adminView, confirmView, queryIn } from './frame';
-import { actorOf, choices, filterForm, pager, tickedRoles, userPath } from './parts';
+import { adminIn, choices, filterForm, pager, tickedRoles, userPath } from './parts';
 import { userContent, usersTable } from './user.views';
 
 @PageController()
@@ -50,7 +50,7 @@ export class AdminUserPages {
   async show(@CurrentVisit() visit: Visit): Promise<void> {
     if (!visit.values.has('id')) return this.list(visit);
     const report = await this.reports.of(visit.field('id'));
-    const known = await this.search.byIds(report.activity.flatMap((entry) => actorOf(entry) ?? []));
+    const known = await this.search.byIds(report.activity.flatMap((entry) => adminIn(entry) ?? []));
     return this.pages.send(
       visit,
       adminView(visit, USER, report.user.email, userContent(visit, report, this.actions.all, known)),
@@ -65,12 +65,14 @@ export class AdminUserPages {
       name === 'roles'
         ? {
             label: 'Save roles',
-            warning: lost.length > 0 ? `They will no longer have: ${lost.join(', ')}.` : undefined,
+            warning: lost.length > 0 ? `These roles will be taken away: ${lost.join(', ')}.` : undefined,
           }
         : this.actions.named(name);
     if (warning && !visit.values.has('sure'))
       return this.pages.send(visit, confirmView(visit, USER.name, label, user.email, warning));
     leaveNotice(visit, await this.run(visit, name, user.id));
+    if (user.id === visit.active()?.user.id && !isAdmin((await this.users.find(user))?.user, visit.config))
+      return this.pages.redirect(visit, visit.path('account'));
     this.pages.redirect(visit, name === 'delete' ? visit.path(USERS.name) : userPath(visit, user.id));
   }
 

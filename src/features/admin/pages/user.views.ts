@@ -10,7 +10,7 @@ import {
   NONE,
   actionForm,
   auditTable,
-  clientOf,
+  deviceAndAddress,
   roleBoxes,
   section,
   statusBadge,
@@ -96,7 +96,7 @@ export function userContent(
   const sessionRows = sessions.map((session) => [
     timeOf(visit, session.createdAt),
     session.methods.join(', '),
-    clientOf(visit, session),
+    deviceAndAddress(visit, session),
     timeOf(visit, session.expiresAt),
   ]);
   const more =

@@ -9,7 +9,7 @@ import { EmailDto } from '../../../web/api/shared.dto';
 import { INTEGER, STRING, TIME, listOf, object } from '../../../web/openapi/schemas';
 import { InvitationService } from '../../invitations/invitation.service';
 import type { Invitation } from '../../invitations/invitation.store';
-import type { SentInvitation } from '../../invitations/inviting';
+import { AdminInvitations } from '../admin-invitations';
 import { AdminEndpoint, asAdmin } from '../admin.guard';
 import { GivenQuery, PAGE_QUERY, orNull, pageOf } from './shapes';
 
@@ -38,6 +38,7 @@ export class AdminInvitationsController {
   /** @internal */
   constructor(
     private readonly invitations: InvitationService,
+    private readonly sending: AdminInvitations,
     private readonly replies: Replies,
   ) {}
 
@@ -46,13 +47,13 @@ export class AdminInvitationsController {
     status: 201,
     replies: ['invitation_sent'],
     always: () => ({ invitation: INVITATION }),
-    errors: ['email_invalid', 'email_short', 'email_long', 'role_unknown'],
+    errors: ['email_invalid', 'email_short', 'email_long', 'role_unknown', 'function_disabled'],
   })
   async invite(
     @CheckedBody(InviteDto) { email, roles, language }: InviteDto,
     @CurrentExchange() exchange: Exchange,
   ): Promise<SentReply> {
-    return this.sent(await this.invitations.invite({ email, roles, language }, asAdmin(exchange)), exchange);
+    return this.sent(await this.sending.invite({ email, roles, language }, asAdmin(exchange)), exchange);
   }
 
   @AdminEndpoint('admin/invitations', {
@@ -70,10 +71,10 @@ export class AdminInvitationsController {
     path: 'admin/invitations/:id/resend',
     replies: ['invitation_sent'],
     always: () => ({ invitation: INVITATION }),
-    errors: ['invitation_not_found'],
+    errors: ['invitation_not_found', 'function_disabled'],
   })
   async resend(@Param('id') id: string, @CurrentExchange() exchange: Exchange): Promise<SentReply> {
-    return this.sent(await this.invitations.resend(id, asAdmin(exchange)), exchange);
+    return this.sent(await this.sending.resend(id, asAdmin(exchange)), exchange);
   }
 
   @AdminEndpoint('admin/invitations', {
@@ -88,9 +89,7 @@ export class AdminInvitationsController {
     return this.replies.of('invitation_revoked', clientOf(exchange));
   }
 
-  /** Never with its key, by which an admin could prove somebody else's mailbox. */
-  private sent(invitation: SentInvitation, exchange: Exchange): SentReply {
-    delete invitation.key;
+  private sent(invitation: Invitation, exchange: Exchange): SentReply {
     return { ...this.replies.of('invitation_sent', clientOf(exchange)), invitation };
   }
 }

@@ -44,14 +44,19 @@ const SESSION = object({
   expiresAt: TIME,
 });
 
-const Action = (name: string, summary: string, reply: string, errors: string[] = []) =>
+const Action = (name: string, summary: string, reply: AuthSuccessCode, errors: AuthErrorCode[] = []) =>
   AdminEndpoint('admin/users', {
     summary,
     path: `admin/users/:id/${name}`,
-    // A feature that is not in this build has no codes.
-    replies: [reply as AuthSuccessCode],
-    errors: ['user_not_found', ...(errors as AuthErrorCode[])],
+    replies: [reply],
+    errors: ['user_not_found', ...errors],
   });
+
+// Cast, since a build without that feature lacks its codes.
+const [FACTOR_REMOVED, NO_FACTOR] = ['two_factor_disabled', 'two_factor_not_enabled'] as string[] as [
+  AuthSuccessCode,
+  AuthErrorCode,
+];
 
 @Controller()
 export class AdminUsersController {
@@ -143,9 +148,7 @@ export class AdminUsersController {
     return this.run('send-reset', id, exchange);
   }
 
-  @Action('remove-two-factor', "Remove a user's second factor, and end their sessions", 'two_factor_disabled', [
-    'two_factor_not_enabled',
-  ])
+  @Action('remove-two-factor', "Remove a user's second factor, and end their sessions", FACTOR_REMOVED, [NO_FACTOR])
   removeTwoFactor(@Param('id') id: string, @CurrentExchange() exchange: Exchange): Promise<Reply> {
     return this.run('remove-two-factor', id, exchange);
   }

@@ -7,6 +7,8 @@ import type { Wire } from './wire';
 
 const KEEP_MS = 60 * 60 * 1000;
 
+const ENDPOINTS = ['authorization_endpoint', 'token_endpoint', 'jwks_uri'] as const;
+
 const withoutSlash = (url: string) => url.replace(/\/$/, '');
 
 /** Whether logins at this provider can have that issuer. */
@@ -48,7 +50,11 @@ export class Discovery {
     const execute = issuer.protocol === 'http:' ? [library.allowInsecureRequests] : [];
     const options = { execute, [library.customFetch]: wire.fetch };
     const server = (await library.discovery(document, clientId, undefined, undefined, options)).serverMetadata();
-    if (canIssueAs(this.provider, server.issuer)) return { ...server };
-    throw new Refusal(`the document names the issuer ${JSON.stringify(server.issuer.slice(0, 200))}`);
+    if (!canIssueAs(this.provider, server.issuer))
+      throw new Refusal(`the document names the issuer ${JSON.stringify(server.issuer.slice(0, 200))}`);
+    // Refused here, so that it is not kept for an hour.
+    const missing = ENDPOINTS.find((name) => typeof server[name] !== 'string' || !parseUrl(server[name]));
+    if (missing) throw new Refusal(`the document has no ${missing}`);
+    return { ...server };
   }
 }
