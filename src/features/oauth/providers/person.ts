@@ -13,7 +13,7 @@ export interface Person {
   /** These two are who they are. The rest can change, and is never looked up. */
   issuer: string;
   subject: string;
-  /** What tells their accounts at this provider apart, on pages and in mail. */
+  /** What tells their accounts at this provider apart, on pages. */
   name: string | null;
   email?: string;
   isEmailProved: boolean;
