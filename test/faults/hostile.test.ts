@@ -2,20 +2,23 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { OriginPolicy } from '../../src/base/http/origin-policy';
 import { ROUTES } from '../../src/wiring/catalogs';
-import { SITE, startApp } from '../support/app';
+import { SITE } from '../support/app';
 import { createDatabase } from '../support/database';
+import { startOAuth } from '../support/oauth';
 import {
-  HEADER,
   HOSTILE_BODIES,
   HOSTILE_HEADERS,
   HOSTILE_VALUES,
   MARKUP,
   NEAR_MISSES,
+  faultIn,
+  isProviderFault,
   randomValue,
 } from './support/hostile-input';
 import { requestFor, toJson } from './support/hostile-request';
 import { SERVERS } from './support/instance';
 import { LOGIN_FEATURES, isLoginRoute, withLoginFields } from './support/login-routes';
+import { isOAuthRoute, withVariants } from './support/oauth-routes';
 import { sendRaw } from './support/raw-http';
 import { Profile, actorOn, routesOf } from './support/routes';
 
@@ -23,10 +26,13 @@ import { Profile, actorOn, routesOf } from './support/routes';
 const REPEATABLE = [
   ...['me', 'resend-activation', 'request-reset', 'change-email', 'two-factor/setup'],
   ...['email-login/request', 'passkeys/options', 'passkeys/login/options'],
+  ...['oauth/link', 'oauth/callback'],
 ];
 
+const WITHOUT_PAGE = ['status', 'oauth/exchange', 'oauth/callback'];
+
 /** The fields whose own fields are spoilt too. */
-const NESTED = ['profile', 'response', 'waiting'];
+const NESTED = ['profile', 'response', 'waiting', 'signUp'];
 
 /** The fields of a request and those within them, each with a function that puts a value there. */
 const placesIn = (fields) =>
@@ -38,21 +44,14 @@ const placesIn = (fields) =>
     ]),
   ]);
 
-function faultIn({ status, head, text }) {
-  // Every failure on our side is answered as a 503, so that counts too.
-  if (!(status < 500)) return status;
-  if (head.includes(`\r\n${HEADER}`)) return 'a header was injected';
-  if (/^content-type: text\/html/im.test(head) && text.includes(MARKUP)) return 'markup was injected';
-  return /node_modules|\.[jt]s:\d+/.test(text) ? 'a stack trace' : undefined;
-}
-
 /** Spoils one thing at a time in a request that would succeed, so that the bad value gets as deep as it can. */
 async function attack(site, route, seed) {
   const faults = [];
   let actor, fields;
   let wrongCodes = 0;
   async function prepare() {
-    actor = await actorOn(site);
+    // A provider's routes bring a person of their own.
+    if (!actor || !isOAuthRoute(route)) actor = await actorOn(site);
     fields = await withLoginFields(site, actor, route);
   }
   async function send(label, spoilFields, spoilRequest = () => ({})) {
@@ -62,22 +61,31 @@ async function attack(site, route, seed) {
     const fault = faultIn(reply);
     if (fault)
       faults.push(`${route.method} ${route.path}, ${label.slice(0, 80)}: ${fault} ${site.logs.at(-1)?.slice(0, 150)}`);
-    if (reply.status < 400 && route.method !== 'GET') {
+    if ('trip' in fields) {
+      // A trip is used up by a refusal too.
+      await prepare();
+    } else if (reply.status < 400 && route.method !== 'GET') {
       // What was taken in is shown and mailed later, and the session or key may be used up.
       const shown = await sendRaw(site.url, { method: 'GET', path: '/account', headers: { cookie: actor.cookie } });
       if (faultIn(shown)) faults.push(`The account page after ${route.path}, ${label.slice(0, 80)}: ${faultIn(shown)}`);
-      if (!REPEATABLE.includes(route.name)) await prepare();
-    } else if ('code' in fields && reply.status === 401 && ++wrongCodes % 4 === 0) {
+      if (!REPEATABLE.includes(route.name) && route.variant !== 'details') await prepare();
+    } else if (('code' in fields || 'emailCode' in fields) && reply.status === 401 && ++wrongCodes % 4 === 0) {
       // Codes have few tries, and once those are gone nothing gets further.
       await prepare();
     }
     return reply;
   }
 
-  await prepare();
   const same = (good) => good;
-  const clean = await send('unspoilt', same);
-  expect(clean.status, `${route.method} ${route.path} ${clean.text}`).toBeLessThan(400);
+  async function expectSuccess(when) {
+    const { status, head, text } = await send('unspoilt', same);
+    expect(status, `${route.method} ${route.path} ${when} ${text}`).toBeLessThan(400);
+    // An app is told of a refusal by a redirect, or by a page that leads on.
+    expect(head + text).not.toMatch(/\?error=/);
+  }
+
+  await prepare();
+  await expectSuccess('at the start');
 
   const places = placesIn(fields);
   const cases = places.flatMap((place) =>
@@ -93,14 +101,13 @@ async function attack(site, route, seed) {
     await send(`body ${index}`, same, () => whole);
   }
   // Had a refusal used the request up, all that came after would have been turned away at the door.
-  const last = await send('unspoilt', same);
-  expect(last.status, `${route.method} ${route.path} at the end ${last.text}`).toBeLessThan(400);
+  await expectSuccess('at the end');
   return faults;
 }
 
 describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_000 }, ({ engine, platform }) => {
   it.each(['REST route', 'page'])('never gets a 5xx, a hang or its own markup from any %s', async (kind) => {
-    const site = await startApp(
+    const site = await startOAuth(
       {
         ...LOGIN_FEATURES,
         profile: Profile,
@@ -112,23 +119,28 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
       },
       { platform, database: await createDatabase(engine) },
     );
-    const routes = routesOf(site).filter(({ isPage }) => isPage === (kind === 'page'));
+    const routes = routesOf(site)
+      .flatMap(withVariants)
+      .filter(({ isPage }) => isPage === (kind === 'page'));
     const covered = routes.map(({ name }) => name);
-    expect(ROUTES.names.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? ['status'] : []);
+    expect(ROUTES.names.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? WITHOUT_PAGE : []);
 
     const faults = [];
     async function attackEach(some) {
       for (const [seed, route] of some.entries()) faults.push(...(await attack(site, route, seed)));
     }
-    // Much of the time goes in waiting out timeboxes, which two can do at once.
-    await Promise.all([routes.filter(isLoginRoute), routes.filter((route) => !isLoginRoute(route))].map(attackEach));
+    // Much of the time goes in waiting out timeboxes, which several can do at once.
+    const isOther = (route) => !isLoginRoute(route) && !isOAuthRoute(route);
+    await Promise.all([isLoginRoute, isOAuthRoute, isOther].map((isIn) => attackEach(routes.filter(isIn))));
     expect(faults).toEqual([]);
     expect({}.polluted).toBeUndefined();
     for (const { to, subject, html } of await site.mails()) {
       expect(to + subject).not.toMatch(/\p{Cc}/u);
       expect(html).not.toContain(MARKUP);
     }
-    expect(site.logs).toEqual([expect.stringContaining('A request from an unnamed origin was refused as cross-site')]);
+    expect(site.logs.filter((line) => !isProviderFault(line))).toEqual([
+      expect.stringContaining('A request from an unnamed origin was refused as cross-site'),
+    ]);
   });
 });
 

@@ -5,6 +5,8 @@ import { describe, expect, it, onTestFinished } from 'vitest';
 import { EMAIL, NEW_PASSWORD, PASSWORD, tally, times } from '../support/app';
 import { Authenticator, addPasskey, assertion } from '../support/authenticator';
 import { createDatabase } from '../support/database';
+import { APP, VERIFIER, paramsOf, traveller } from '../support/oauth';
+import { startProvider } from '../support/providers';
 import { SERVERS, eventually, freshIp, startInstance } from './support/instance';
 import { LOGIN_FEATURES } from './support/login-routes';
 import { startProxy } from './support/proxy';
@@ -145,6 +147,64 @@ describe.each(SERVERS)('two processes on one $engine database', ({ engine }) => 
       at.post('register', { email: `new${index}@example.org`, password: PASSWORD, username: 'lovelace' }),
     );
     expect(tally(registered)).toEqual({ '201 register_success': 1, '409 username_taken': 7 });
+  });
+
+  it("end each other's trips once, spend an app's code once, and give an identity to one user", async () => {
+    const provider = await startProvider('openid');
+    const { database, spread, pair } = await startPair(engine, {
+      site: { trustedOrigins: [APP] },
+      oauth: { providers: { acme: provider.options } },
+      session: { concurrent: true },
+    });
+    const tabAt = (at, client = at.browser()) => traveller(at.visitedBy(client), provider, 'acme');
+    const leave = async (tab) => provider.approve((await tab.leave()).location);
+    const count = async (table) => (await database.query(`SELECT id FROM auth_${table}`)).length;
+    const redeemed = () => provider.requests.filter(({ path }) => path === '/token').length;
+
+    for (const [here, there] of [pair, pair.toReversed()]) {
+      const start = tabAt(here);
+      const answer = await leave(start);
+      const end = tabAt(there, start.client);
+      expect((await end.comeBack(answer)).status).toBe(200);
+      expect(await tabAt(here, end.client).who()).toBe(EMAIL);
+      // This copy of the browser still has the trip's cookie.
+      expect((await start.comeBack(answer)).status).toBe(400);
+    }
+    const racer = tabAt(pair[0]);
+    const answer = await leave(racer);
+    expect(tally(await spread(8, (at) => tabAt(at, racer.client).comeBack(answer)))).toEqual({ 200: 1, 400: 7 });
+    // A provider would refuse a second use of its code too, but it is not left to do so.
+    expect([redeemed(), await count('sessions')]).toEqual([3, 3]);
+
+    const { code } = await racer.appTrip();
+    const exchanges = await spread(8, (at) => at.post('oauth/exchange', { code, verifier: VERIFIER }));
+    expect(tally(exchanges)).toEqual({ '200 logged_in': 1, '400 oauth_expired': 7 });
+    expect(await count('sessions')).toBe(4);
+
+    // With an address of its own on each trip, only the identity stands in the way of eight accounts.
+    const tabs = await spread(8, (at) => tabAt(at));
+    const answers = [];
+    for (const [index, tab] of tabs.entries()) {
+      Object.assign(provider.person, { id: '1002', email: `new${index}@example.org` });
+      answers.push(await leave(tab));
+    }
+    expect(tally(await times(8, (index) => tabs[index].comeBack(answers[index])))).toEqual({ 200: 8 });
+    expect(new Set(await times(8, (index) => tabs[index].who())).size).toBe(1);
+    expect([await count('users'), await count('identities')]).toEqual([2, 2]);
+
+    provider.person.id = '1003';
+    const links = await spread(8, async (at, index) => {
+      const { email } = await at.createUser(`user${index}@example.org`);
+      const tab = tabAt(at, await at.login(email));
+      const { url } = (await tab.client.post('oauth/acme/link', { next: '/orders' })).body;
+      return { client: tab.client, answer: await provider.approve(url) };
+    });
+    const told = await times(8, async (index) => {
+      const { client, answer } = links[index];
+      return paramsOf((await tabAt(pair[(index + 1) % 2], client).comeBack(answer)).refresh).error ?? 'linked';
+    });
+    expect(tally(told)).toEqual({ linked: 1, identity_taken: 7 });
+    expect(await count('identities')).toBe(3);
   });
 });
 

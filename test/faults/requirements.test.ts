@@ -2,7 +2,12 @@ import { createRequire } from 'node:module';
 import { TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { PasswordService, TwoFactorService } from '../../src';
-import { DAY, EMAIL, PASSWORD, startApp, startLoggedIn, travel } from '../support/app';
+import { ALL_LOGINS, DAY, EMAIL, PASSWORD, startApp, startLoggedIn, travel } from '../support/app';
+import { startOAuth } from '../support/oauth';
+import { requestFor } from './support/hostile-request';
+import { LOGIN_FEATURES, isLoginRoute, withLoginFields } from './support/login-routes';
+import { isOAuthRoute, withVariants } from './support/oauth-routes';
+import { sendRaw } from './support/raw-http';
 import { Profile, actorOn, routesOf } from './support/routes';
 
 // Requirements of docs/asvs.md that no feature's own test shows.
@@ -102,6 +107,30 @@ describe('an account', () => {
     ]);
   });
 
+  it('gets a session from no route of the other logins but their last steps', async () => {
+    const site = await startOAuth({ ...LOGIN_FEATURES, profile: Profile, session: { concurrent: true } });
+    const routes = routesOf(site).filter((route) => isLoginRoute(route) || isOAuthRoute(route));
+    const newest = async () => Math.max(0, ...(await site.rows('sessions')).map(({ id }) => id));
+    const opening = [];
+    for (const route of routes.flatMap(withVariants)) {
+      const actor = await actorOn(site);
+      const request = requestFor(route, await withLoginFields(site, actor, route), actor.cookie);
+      const before = await newest();
+      expect((await sendRaw(site.url, request)).status, route.path).toBeLessThan(400);
+      if ((await newest()) > before) opening.push([route.method, route.path, route.variant].join(' ').trim());
+    }
+    expect(opening.sort()).toEqual([
+      'GET /auth/oauth/:provider/callback',
+      'POST /account/email-login',
+      'POST /account/oauth/register code',
+      'POST /account/passkeys/login',
+      'POST /auth/email-login',
+      'POST /auth/oauth/exchange',
+      'POST /auth/oauth/register code',
+      'POST /auth/passkeys/login',
+    ]);
+  });
+
   it('has one count of guesses, whether they come through the form, the REST route or a service', async () => {
     const site = await startApp({ blocking: { accountAfter: 3 } });
     await site.createUser();
@@ -138,7 +167,7 @@ describe('the pages', () => {
   });
 
   it('that need a session each have a logout button, or a link to the account page that has one', async () => {
-    const site = await startLoggedIn();
+    const site = await startLoggedIn(ALL_LOGINS);
     const open = (await everyPage(site, site.browser())).map(({ path }) => path);
     const guarded = (await everyPage(site, site.client)).filter(({ path }) => !open.includes(path));
     expect(guarded.length).toBeGreaterThanOrEqual(5);

@@ -1,9 +1,12 @@
-import { createHash } from 'node:crypto';
+import { createHash, createPrivateKey } from 'node:crypto';
 import { Secret, TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
 import { EMAIL, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { createDatabase } from '../support/database';
+import { APP, FOR_APP, VERIFIER, paramsOf, traveller } from '../support/oauth';
+import { startProvider } from '../support/providers';
+import { startLoopbackApple } from './support/apple';
 import { SERVERS, eventually, startInstance } from './support/instance';
 import { dump, leaks } from './support/leaks';
 import { LOGIN_FEATURES } from './support/login-routes';
@@ -78,6 +81,13 @@ async function useEverything(app, smtp, database, keep, look) {
 const FORM = { 'content-type': 'application/x-www-form-urlencoded' };
 const sha256 = (text) => createHash('sha256').update(text).digest('hex');
 
+/** Drivers put a query's values in their errors. */
+const withoutColumn = (database) => async (table, column, action) => {
+  await database.query(`ALTER TABLE auth_${table} RENAME COLUMN ${column} TO moved`);
+  await action();
+  await database.query(`ALTER TABLE auth_${table} RENAME COLUMN moved TO ${column}`);
+};
+
 /** As `useEverything`, for mailed codes, passkeys and names. Answers the refusals that the client was sent. */
 async function useOtherLogins(app, smtp, database, keep, look) {
   const client = app.browser();
@@ -108,12 +118,7 @@ async function useOtherLogins(app, smtp, database, keep, look) {
     keep(code, ...[code, `${challenge} ${code}`, `${challenge}${code}`].map(sha256));
     return { challenge, code };
   }
-  /** Drivers put a query's values in their errors. */
-  async function without(table, column, action) {
-    await database.query(`ALTER TABLE auth_${table} RENAME COLUMN ${column} TO moved`);
-    await action();
-    await database.query(`ALTER TABLE auth_${table} RENAME COLUMN moved TO ${column}`);
-  }
+  const without = withoutColumn(database);
   const ask = (email) => () => post('email-login/request', { email });
 
   const first = await mailedCode(EMAIL, 'server', ask(EMAIL));
@@ -155,6 +160,112 @@ async function useOtherLogins(app, smtp, database, keep, look) {
   // A password in the wrong field has the shape of a name.
   await post('login', { username: NAME_LIKE_PASSWORD, password: 'ada' }, 401);
   await post('login', { username: 'ada', password: WRONG_PASSWORD }, 401);
+  await outboxDrained(database);
+  look();
+  return refusals.join('\n');
+}
+
+/** Ways for a provider to fail, each with a reply that repeats what it was sent or has issued. */
+function echoingFaults(provider) {
+  const known = () => JSON.stringify([provider.requests.at(-1), provider.issued.slice(-3)]);
+  const answers = (endpoint, status, body, headers?) => ({
+    // Without an address in the ID token, userinfo is asked.
+    claims: (claims) => ({ ...claims, email: undefined }),
+    answer: {
+      [endpoint]: (_, response) =>
+        response.writeHead(status, { 'content-type': 'application/json', ...headers?.() }).end(body()),
+    },
+  });
+  const error = () => JSON.stringify({ error: 'invalid_grant', error_description: known() });
+  const challenge = () => ({ 'www-authenticate': `Bearer error_description="${provider.issued.slice(-3)}"` });
+  return [
+    answers('token', 400, error),
+    answers('token', 400, () => JSON.stringify({ error: known() })),
+    answers('token', 500, error),
+    answers('token', 200, () => `${provider.issued.at(-1)} ${known()}`),
+    answers('token', 200, () => JSON.stringify({ access_token: known(), token_type: known() })),
+    { answer: {}, wrongKey: true },
+    { answer: {}, claims: (claims) => ({ ...claims, aud: known() }) },
+    answers('userinfo', 401, error, challenge),
+  ];
+}
+
+/** As `useOtherLogins`, for providers. */
+async function useProviders(app, smtp, database, providers, keep, look) {
+  const refusals = [];
+  const without = withoutColumn(database);
+  function check(reply, status) {
+    expect(reply.status, reply.text).toBe(status);
+    keep(...reply.headers.getSetCookie().map((line) => /=([^;]*)/.exec(line)[1]));
+    if (status >= 400) refusals.push(reply.text);
+    return reply;
+  }
+
+  for (const [name, provider] of Object.entries(providers)) {
+    const tab = traveller(app.browser(), provider, name);
+    const post = async (path, body, status) => check(await tab.client.post(path, body), status);
+    function keepOwn(url) {
+      const { state, nonce } = paramsOf(url);
+      keep(state, nonce);
+      return url;
+    }
+    const trip = async (status, query = {}) =>
+      check(await tab.finish(keepOwn(check(await tab.leave(query), 303).location)), status);
+    /** The code's row is in the dump. */
+    async function appTrip(query = {}) {
+      const { code } = paramsOf((await trip(303, { ...FOR_APP, ...query })).location);
+      keep(code);
+      look();
+      return { code, verifier: VERIFIER };
+    }
+    async function refusedByService(code) {
+      const start = await app.call('OAuthService', 'start', name);
+      const { url, form } = await provider.approve(keepOwn(start.url));
+      keep(start.trip);
+      await expect(app.call('OAuthService', 'finish', name, form ?? paramsOf(url), start.trip)).rejects.toThrow(code);
+    }
+
+    Object.assign(provider.person, { email: `${name}@example.org`, verified: false });
+    const signUp = await appTrip();
+    await post('oauth/register', signUp, 200);
+    await outboxDrained(database);
+    const { code: emailCode } = smtp.to(provider.person.email)[0];
+    keep(emailCode, sha256(emailCode));
+    look();
+    await post('oauth/register', { ...signUp, emailCode: WRONG_CODE }, 401);
+    await post('oauth/register', `${JSON.stringify({ ...signUp, emailCode })} oops`, 400);
+    await without('oauth_tickets', 'tries', () => post('oauth/register', { ...signUp, emailCode }, 503));
+    await post('oauth/register', { ...signUp, emailCode }, 200);
+
+    await trip(200);
+    const login = await appTrip();
+    await without('identities', 'last_used_at', async () => {
+      await trip(503);
+      await refusedByService('system_error');
+      await post('oauth/exchange', login, 503);
+    });
+    await post('oauth/exchange', login, 200);
+    await expect(app.call('OAuthService', 'exchange', login)).rejects.toThrow('oauth_expired');
+
+    // Apple has no userinfo.
+    for (const tamper of echoingFaults(provider).filter(({ answer }) => name !== 'apple' || !answer.userinfo)) {
+      provider.tamper = tamper;
+      await refusedByService(/oauth_failed|oauth_unavailable/);
+      const page = await tab.trip();
+      check(page, page.status === 503 ? 503 : 401);
+    }
+    provider.tamper = { answer: {} };
+
+    // An app's link waits in a row, with the provider's code still good.
+    provider.person.id = '1002';
+    await post('identities', await appTrip({ link: '1' }), 201);
+
+    keep(...provider.issued);
+    for (const { headers, body } of provider.requests) {
+      const { client_secret, code_verifier } = Object.fromEntries(new URLSearchParams(body));
+      keep(client_secret, code_verifier, headers.authorization?.split(' ')[1]);
+    }
+  }
   await outboxDrained(database);
   look();
   return refusals.join('\n');
@@ -210,6 +321,40 @@ describe.each([...SERVERS, { engine: 'sqlite', platform: 'express' }])(
       for (const text of [dumps, events]) expect(text).toMatch(/email-login\.requested[^]*passkey\.added/);
       expect(log.match(/\(email-login\) failed.*Not now.*email-login\?code=/g).length).toBeGreaterThanOrEqual(3);
       expect(errors).toMatch(/system_error[^]*email_code_incorrect[^]*passkey_incorrect/);
+
+      for (const [place, text] of Object.entries({ dumps, log, events, errors, refusals })) {
+        expect.soft(leaks(text, secrets), place).toEqual([]);
+      }
+    });
+
+    it("leaves no client secret, code, verifier or provider's token in a dump, the logs, an event or an error", async () => {
+      const [database, smtp] = [await createDatabase(engine), await startSmtp()];
+      const [acme, apple] = [await startProvider('openid', { authMethods: null }), await startLoopbackApple()];
+      const app = await startInstance(
+        {
+          site: { trustedOrigins: [APP] },
+          oauth: { providers: { acme: acme.options, apple: apple.options } },
+          mail: { debug: true },
+        },
+        { typeorm: { ...database.options, logging: true }, smtp, platform, failingOnTokens: true },
+      );
+      const { privateKey } = apple.options;
+      const { d } = createPrivateKey(privateKey).export({ format: 'jwk' });
+      const keyParts = [...privateKey.match(/^[\w+/]{64}$/gm), Buffer.from(d, 'base64url').toString('hex')];
+      const secrets = new Set([acme.options.clientSecret, ...keyParts, VERIFIER, WRONG_CODE, SITE.key]);
+      let dumps = '';
+      const keep = (...found) => found.forEach((secret) => secret && secrets.add(secret));
+      const refusals = await useProviders(app, smtp, database, { acme, apple }, keep, () => (dumps += dump(database)));
+      const { events, errors } = await app.witnessed();
+      expect(await app.close()).toBe(0);
+      const log = app.output();
+
+      // The scan sees the rows, the queries, the causes and what onTokens threw, and knows what the providers were sent.
+      expect(secrets.size).toBeGreaterThanOrEqual(200);
+      for (const { requests } of [acme, apple]) expect(leaks(JSON.stringify(requests), secrets)).not.toEqual([]);
+      for (const text of [dumps, events]) expect(text).toMatch(/identity\.linked/);
+      expect(log).toMatch(/INSERT INTO .auth_oauth_tickets[^]*onTokens failed.*accessToken[^]*query failed/);
+      for (const text of [log, errors]) expect(text).toMatch(/acme: .* invalid_grant[^]*apple: .* status 500/);
 
       for (const [place, text] of Object.entries({ dumps, log, events, errors, refusals })) {
         expect.soft(leaks(text, secrets), place).toEqual([]);

@@ -7,7 +7,7 @@ import { TypeOrmModule } from '@nestjs/typeorm';
 import { AdvancedConsoleLogger } from 'typeorm';
 import gatehouse from '../../../dist/index.js';
 
-const { options, typeorm, platform, redis } = JSON.parse(process.argv[2]);
+const { options, typeorm, platform, redis, failingOnTokens } = JSON.parse(process.argv[2]);
 
 /** Sends this process a SIGKILL just before a chosen statement, which no timer outside could aim at. */
 class TrapLogger extends AdvancedConsoleLogger {
@@ -41,6 +41,12 @@ options.mail.templates = {
     return standard;
   },
 };
+
+if (failingOnTokens) {
+  options.oauth.onTokens = (user, provider, { accessToken, refreshToken, idToken }) => {
+    throw new Error(`Not now: ${JSON.stringify({ accessToken, refreshToken, idToken })}`);
+  };
+}
 
 const logger = new TrapLogger(typeorm.logging);
 class AppModule {}

@@ -5,6 +5,19 @@ import fc from 'fast-check';
 export const MARKUP = '<x-injected>';
 export const HEADER = 'x-injected-header';
 
+/** What is wrong with a reply, if anything. `head` has its headers as they were sent. */
+export function faultIn({ status, head, text }) {
+  // Every failure on our side is answered as a 503, so that counts too.
+  if (!(status < 500)) return status;
+  if (head.includes(`\r\n${HEADER}`)) return 'a header was injected';
+  if (/^content-type: text\/html/im.test(head) && text.includes(MARKUP)) return 'markup was injected';
+  return /node_modules|\.[jt]s:\d+/.test(text) ? 'a stack trace' : undefined;
+}
+
+/** Why a provider's answer was refused is logged. Such a line has fixed words, and nothing that was sent. */
+export const isProviderFault = (line) =>
+  /^oauth\.providers\.\w+: [\w "'`(),.:-]{1,150}$/.test(line) && !/injected|example\.org|1=1|(.)\1{9}/.test(line);
+
 /** JSON that is too deep for `JSON.stringify` to write. */
 export class RawJson {
   constructor(readonly text) {}
@@ -47,6 +60,10 @@ export const NEAR_MISSES = {
   challenge: ['0'.repeat(48)],
   id: IDS,
   passkey: IDS,
+  identity: IDS,
+  provider: ['ACME', '__proto__', 'register', 'acme/callback', '..'],
+  emailCode: ['00000000', '\uff11'.repeat(8), `12345678${MARKUP}`],
+  error: ['access_denied', 'invalid_scope', `access_denied\n${MARKUP}`],
 };
 
 /** Whole bodies, each with the headers that go with it. */

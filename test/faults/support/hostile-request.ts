@@ -17,25 +17,45 @@ function toForm(name, value) {
   return `${name}=${escape(typeof value === 'string' ? value : JSON.stringify(value)).replaceAll('%20', '+')}`;
 }
 
-/** The cookie of a login that waits for its code, from its parts or from anything in their place. */
+const asText = (part) => (typeof part === 'string' ? part : toJson(part));
+const base64url = (text) => Buffer.from(text).toString('base64url');
+
+/** A cookie's parts as text, or anything in their place. */
+const partsOf = (given, key) =>
+  (given?.constructor === Object && key in given ? Object.values(given) : [given]).map(asText);
+
+/** The cookie of a login that waits for its code. */
 function loginCookie(waiting) {
-  const parts = waiting?.constructor === Object && 'challenge' in waiting ? Object.values(waiting) : [waiting];
-  const [remember, next, ...request] = parts.map((part) => (typeof part === 'string' ? part : toJson(part)));
-  const text = [remember, next, request.join(' ')].join('\n');
-  return `gatehouse_login=${Buffer.from(text).toString('base64url')}`;
+  const [remember, next, ...request] = partsOf(waiting, 'challenge');
+  return `gatehouse_login=${base64url([remember, next, request.join(' ')].join('\n'))}`;
 }
 
-/** `fields` go in the path, the query or the body, but for `waiting`, which is a cookie. */
-export function requestFor({ method, path, isPage }, { waiting, ...fields }, session) {
-  const cookie = waiting === undefined ? session : `${session}; ${loginCookie(waiting)}`;
+export const OAUTH_COOKIE = '__Host-gatehouse_oauth_';
+
+export const signUpCookie = (signUp) => `${OAUTH_COOKIE}sign_up=${base64url(partsOf(signUp, 'code').join(' '))}`;
+
+/** It is named after the state, so a spoilt state finds it too. */
+const tripCookie = (trip, state) => `${OAUTH_COOKIE}${escape(asText(state).slice(0, 12))}=${escape(asText(trip))}`;
+
+/** `fields` go in the path, the query or the body, but for `waiting`, `signUp` and `trip`, which are cookies. */
+export function requestFor({ method, path, isPage, isForm }, { waiting, signUp, trip, ...fields }, session) {
+  const cookie = [
+    session,
+    waiting !== undefined && loginCookie(waiting),
+    signUp !== undefined && signUpCookie(signUp),
+    trip !== undefined && tripCookie(trip, fields.state),
+  ]
+    .filter(Boolean)
+    .join('; ');
   // A page's script puts a passkey's answer in one field, as JSON.
   if (isPage && fields.response?.constructor === Object) fields.response = toJson(fields.response);
-  const form = () => Object.entries(fields).map(([name, value]) => toForm(name, value));
+  const form = () =>
+    Object.entries(fields).flatMap(([name, value]) => (value === undefined ? [] : toForm(name, value)));
   const filled = path.replace(/:(\w+)/, (_, name) => toForm('', fields[name]).slice(1));
   if (method === 'GET' || method === 'DELETE') {
     return { method, path: `${filled}?${form().join('&')}`, headers: { cookie } };
   }
-  if (path.endsWith(':id')) delete fields.id;
-  const [type, body] = isPage ? ['x-www-form-urlencoded', form().join('&')] : ['json', toJson(fields)];
+  delete fields[/:(\w+)/.exec(path)?.[1]];
+  const [type, body] = isForm ? ['x-www-form-urlencoded', form().join('&')] : ['json', toJson(fields)];
   return { method, path: filled, headers: { cookie, 'content-type': `application/${type}` }, body };
 }

@@ -21,7 +21,7 @@ export const freshIp = () => `2001:db8:${(++addresses).toString(16)}::1`;
 
 /**
  * Starts app.mjs in a child process, which is killed when the test ends.
- * `host` has typeorm (options) and smtp, and may have platform and redis.
+ * `host` has typeorm (options) and smtp, and may have platform, redis and failingOnTokens.
  */
 export async function startInstance(options, { smtp, ...host }) {
   const withMail = testOptions({ ...options, mail: { transport: smtp.url, ...options.mail } });

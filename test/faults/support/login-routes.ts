@@ -1,8 +1,9 @@
 import { EmailLoginService, PasskeyService } from '../../../src';
 import { Authenticator } from '../../support/authenticator';
+import { isOAuthRoute, oauthFields } from './oauth-routes';
 import { freshEmail } from './routes';
 
-/** The options that turn on every other way to log in. */
+/** The options that turn on every other way to log in, but for `oauth`, which needs a provider. */
 export const LOGIN_FEATURES = { passkeys: true, emailLogin: { register: true }, usernames: { maxLength: 64 } };
 
 export const isLoginRoute = ({ name }) => /^(passkeys|email-login)/.test(name);
@@ -50,6 +51,7 @@ async function passkeyFields(site, { id: userId }, route) {
 /** As an actor's `fieldsFor`, in an app that has `LOGIN_FEATURES`. */
 export async function withLoginFields(site, actor, route) {
   const { name, method, isPage } = route;
+  if (isOAuthRoute(route)) return oauthFields(site, actor, route);
   if (name?.startsWith('passkeys')) return passkeyFields(site, actor, route);
   if (name?.startsWith('email-login')) return emailLoginFields(site, actor, route);
   const [fields, username] = [await actor.fieldsFor(route), freshName()];
