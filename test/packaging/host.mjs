@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawn } from 'node:child_process';
+import { execFileSync, spawn, spawnSync } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { on, once } from 'node:events';
 import { cpSync, writeFileSync } from 'node:fs';
@@ -9,6 +9,7 @@ import { simpleParser } from 'mailparser';
 import pg from 'pg';
 import { SMTPServer } from 'smtp-server';
 import { Authenticator } from '../support/authenticator.mjs';
+import { logInAtProvider, startProvider } from './provider.mjs';
 
 export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
@@ -57,8 +58,23 @@ export function buildHost(folder, { source, type, nest, typeorm, more = [], inst
     ...more,
   ];
   run(folder, install[0], [...install.slice(1), ...packages, source]);
-  run(folder, 'npx', ['tsc']);
+  compile(folder);
   return folder;
+}
+
+function compile(cwd) {
+  const { status, stdout } = spawnSync('npx', ['tsc', '--listFiles'], { cwd, encoding: 'utf8' });
+  assert.equal(status, 0, stdout.replace(/^\/.*\n/gm, ''));
+  // Where it is missing, skipLibCheck would pass over an import of it. Where it is installed, that shows here.
+  assert.match(stdout, /\/oauth\.service\.d\.ts$/m);
+  assert.deepEqual(stdout.match(/.*node_modules\/openid-client\/.*/g), null);
+}
+
+export function assertNamesOpenIdClient(cwd, env) {
+  const options = { cwd, env: { ...process.env, ...env, ISSUER: 'http://127.0.0.1:1' }, timeout: 60_000 };
+  const { status, stdout, stderr } = spawnSync(process.execPath, ['dist/main.js'], options);
+  assert.equal(status, 1);
+  assert.match(`${stdout}${stderr}`, /oauth: needs a package that is missing: npm install openid-client/);
 }
 
 async function onPostgres(sql) {
@@ -67,7 +83,7 @@ async function onPostgres(sql) {
   await client.query(sql).finally(() => client.end());
 }
 
-export async function runMainJob(folder, { main = 'dist/main.js', passkeys = false, afterwards } = {}) {
+export async function runMainJob(folder, { main = 'dist/main.js', passkeys = false, oauth = true, afterwards } = {}) {
   const database = `gatehouse_test_${randomBytes(6).toString('hex')}`;
   await onPostgres(`CREATE DATABASE ${database}`);
   const smtp = new SMTPServer({
@@ -76,23 +92,28 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     onData: (stream, _, done) => simpleParser(stream).then((mail) => (smtp.emit('mail', mail), done()), done),
   });
   await once(smtp.listen(0, '127.0.0.1'), 'listening');
+  const provider = oauth ? await startProvider() : undefined;
   const env = {
     DATABASE_URL: new URL(`/${database}`, POSTGRES).href,
     SMTP_URL: `smtp://127.0.0.1:${smtp.server.address().port}`,
     SITE_KEY: randomBytes(32).toString('hex'),
     PASSKEYS: String(passkeys),
+    ISSUER: provider?.issuer ?? '',
   };
   const stdio = ['ignore', 'pipe', 'inherit'];
   const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
   try {
-    const post = await registerAndLogIn(await outputOf(app, /Listening on (\S+)\n/), smtp);
+    const url = await outputOf(app, /Listening on (\S+)\n/);
+    const post = await registerAndLogIn(url, smtp);
     if (passkeys) await usePasskey(post);
+    if (oauth) await logInAtProvider(url);
     app.kill('SIGTERM');
     assert.deepEqual(await once(app, 'exit', { signal: AbortSignal.timeout(30_000) }), [0, null]);
     await afterwards?.(env);
   } finally {
     app.kill('SIGKILL');
     smtp.close();
+    provider?.close();
     await onPostgres(`DROP DATABASE ${database} WITH (FORCE)`);
   }
 }

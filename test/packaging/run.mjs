@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { after, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { BUNDLERS, bundleWithEsbuild, bundleWithNest, runBundle } from './bundle.mjs';
-import { ROOT, buildHost, run, runMainJob } from './host.mjs';
+import { NPM, ROOT, assertNamesOpenIdClient, buildHost, run, runMainJob } from './host.mjs';
 import { followReadme } from './readme.mjs';
 import { buildWithout } from './removal.mjs';
 
@@ -35,6 +35,10 @@ test('from npm pack, in a Nest 12 ESM host on TypeORM 1', async (t) => {
     typeorm: '1',
     more: BUNDLERS,
   });
+  await t.test('without openid-client, it runs, and names that package once oauth is on', () =>
+    runMainJob(host, { oauth: false, afterwards: (env) => assertNamesOpenIdClient(host, env) }),
+  );
+  run(host, NPM[0], [...NPM.slice(1), '--prefer-offline', 'openid-client']);
   await runMainJob(host);
   run(host, 'npx', ['gatehouse', 'version-check']);
   await t.test('bundled by esbuild', () => runBundle(host, bundleWithEsbuild(host, 'esm'), join(scratch, 'esbuild')));
@@ -43,7 +47,7 @@ test('from npm pack, in a Nest 12 ESM host on TypeORM 1', async (t) => {
 
 test('with pnpm and passkeys, and bundled from its links', async () => {
   const install = ['npx', '--yes', 'pnpm@10', 'add', '--reporter=silent'];
-  const more = ['esbuild', 'reflect-metadata', 'rxjs', '@simplewebauthn/server@~14.0.2'];
+  const more = ['esbuild', 'reflect-metadata', 'rxjs', '@simplewebauthn/server@~14.0.2', 'openid-client'];
   const host = buildHost(join(scratch, 'pnpm'), {
     source: packed(),
     type: 'module',
@@ -59,7 +63,7 @@ test('with pnpm and passkeys, and bundled from its links', async () => {
 
 test('from a git URL, in a Nest 11 CommonJS host on TypeORM 0.3, under Jest, and bundled', async () => {
   const source = `git+${pathToFileURL(ROOT)}`;
-  const more = ['jest@30', '@nestjs/testing@11', 'esbuild'];
+  const more = ['jest@30', '@nestjs/testing@11', 'esbuild', 'openid-client'];
   const host = buildHost(join(scratch, 'cjs'), { source, type: 'commonjs', nest: 11, typeorm: '0.3', more });
   await runMainJob(host, { afterwards: (env) => run(host, 'npx', ['jest', 'host.spec.cjs'], env) });
   await runBundle(host, bundleWithEsbuild(host, 'cjs'), join(scratch, 'cjs-bundle'));

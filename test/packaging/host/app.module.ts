@@ -39,6 +39,9 @@ class OrdersModule {}
       site: { name: 'Shop', url: 'http://localhost', email: 'no-reply@shop.example', key: process.env.SITE_KEY },
       profile: Profile,
       passkeys: process.env.PASSKEYS,
+      oauth: process.env.ISSUER
+        ? { providers: { acme: { issuer: process.env.ISSUER, clientId: 'shop', clientSecret: 'secret' } } }
+        : false,
       mail: { transport: process.env.SMTP_URL },
     }),
     OrdersModule,

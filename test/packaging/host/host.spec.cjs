@@ -1,6 +1,6 @@
 const { expect, test } = require('@jest/globals');
 const { Test } = require('@nestjs/testing');
-const { AccountService, TwoFactorService } = require('nestjs-gatehouse');
+const { AccountService, OAuthService, TwoFactorService } = require('nestjs-gatehouse');
 const { hashPassword, verifyPassword } = require('nestjs-gatehouse/password');
 const { captureMail, createUser, loginAs } = require('nestjs-gatehouse/testing');
 const { AppModule } = require('../dist/app.module');
@@ -18,6 +18,13 @@ test("the testing helpers, and all that loads at first use, work under Jest's ow
     expect((await inbox.last({ to: 'grace@example.org' })).link).toContain('/account/activate');
     expect((await app.get(TwoFactorService).setup(user.id, user.password)).uri).toMatch(/^otpauth:/);
     expect(await verifyPassword('text', await hashPassword('text', { algorithm: 'argon2id' }))).toBe(true);
+
+    // Jest cannot load openid-client, so nothing short of a trip to the provider may need it.
+    expect(app.get(OAuthService).providers()).toMatchObject([{ name: 'acme' }]);
+    expect(await (await fetch(`${await app.getUrl()}/account/login`)).text()).toContain('data-provider="acme"');
+    const byProvider = await loginAs(app, user, { methods: ['oauth:acme'] });
+    const identities = await fetch(`${await app.getUrl()}/auth/identities`, { headers: byProvider.headers });
+    expect(await identities.json()).toEqual({ identities: [] });
   } finally {
     await app.close();
   }
