@@ -219,3 +219,18 @@ describe.each(SERVERS)('a trip to a provider on $platform and $engine', ({ engin
     expect(site.logs).toEqual([]);
   });
 });
+
+describe('a discovery document', () => {
+  it.each(['authorization_endpoint', 'token_endpoint', 'jwks_uri'])('that has no %s is not kept', async (field) => {
+    const { provider, leave, finish, who } = await startOAuth();
+    async function logIn() {
+      const { location } = await leave();
+      if (location) await finish(location);
+      return who();
+    }
+    provider.tamper.discovery = (document) => ({ ...document, [field]: undefined });
+    expect(await logIn()).toBeUndefined();
+    delete provider.tamper.discovery;
+    expect(await logIn()).toBe(EMAIL);
+  });
+});
