@@ -40,7 +40,11 @@ export class MailboxProof {
 
   /** Whether a proof would be the account's first, and from somebody who is not logged in to it. */
   async isByOutsider(tx: Transaction, user: User, client: AuthClient): Promise<boolean> {
-    return user.emailVerified === false && !(await this.asking.isOf(tx, user, client));
+    return user.emailVerified === false && !(await this.isByMember(tx, user, client));
+  }
+
+  async isByMember(tx: Transaction, user: User, client: AuthClient): Promise<boolean> {
+    return !client.impersonatedId && this.asking.isOf(tx, user, client);
   }
 
   /** Removes nothing. On its own it is for an activation key, which vouches for the registration that it was sent for. */

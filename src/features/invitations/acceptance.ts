@@ -7,7 +7,6 @@ import { BlockService } from '../../core/blocking/block.service';
 import { type LoginChoicesInput, type LoginResult, choicesIn } from '../../core/login/login-result';
 import { LoginFlow } from '../../core/login/login.flow';
 import { MailboxProof } from '../../core/login/mailbox-proof';
-import { AskingSession } from '../../core/sessions/asking-session';
 import type { User } from '../../core/users/user.entity';
 import { type Account, UserStore } from '../../core/users/user.store';
 import { type FoundInvitation, InvitationStore } from './invitation.store';
@@ -41,7 +40,6 @@ export class Acceptance {
     private readonly store: InvitationStore,
     private readonly invitees: Invitees,
     private readonly mailbox: MailboxProof,
-    private readonly asking: AskingSession,
     private readonly logins: LoginFlow,
   ) {}
 
@@ -96,8 +94,7 @@ export class Acceptance {
     if (!account) throw new AuthError('user_not_found');
     const { user } = account;
     if (user.status === 'disabled') throw new AuthError('account_disabled');
-    if (client.impersonatedId || !(await this.asking.isOf(tx, user, client)))
-      throw new AuthError('invitation_needs_login');
+    if (!(await this.mailbox.isByMember(tx, user, client))) throw new AuthError('invitation_needs_login');
     if (password) throw invalidField('password');
     await this.mailbox.record(tx, user, client);
     return account;
