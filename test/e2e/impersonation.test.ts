@@ -1,5 +1,5 @@
 import { describe, expect, it } from 'vitest';
-import { AdminService, AuditService, CleanupService, RoleService, SessionService } from '../../src';
+import { AdminService, AuditService, CleanupService, RoleService } from '../../src';
 import { ADMIN, ROLES, startAdmin } from '../support/admin';
 import { EMAIL, MINUTE, NEW_PASSWORD, PASSWORD, startApp, travel } from '../support/app';
 

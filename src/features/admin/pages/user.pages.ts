@@ -71,9 +71,9 @@ export class AdminUserPages {
     if (warning && !visit.values.has('sure'))
       return this.pages.send(visit, confirmView(visit, USER.name, label, user.email, warning));
     leaveNotice(visit, await this.run(visit, name, user.id));
-    if (user.id === visit.active()?.user.id && !isAdmin((await this.users.find(user))?.user, visit.config))
-      return this.pages.redirect(visit, visit.path('account'));
-    this.pages.redirect(visit, name === 'delete' ? visit.path(USERS.name) : userPath(visit, user.id));
+    const onward = name === 'delete' ? visit.path(USERS.name) : userPath(visit, user.id);
+    const hasLeft = user.id === visit.active()?.user.id && !isAdmin((await this.users.find(user))?.user, visit.config);
+    this.pages.redirect(visit, hasLeft ? visit.path('account') : onward);
   }
 
   private async run(visit: Visit, name: string, userId: number): Promise<AuthSuccessCode> {
