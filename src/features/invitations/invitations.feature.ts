@@ -16,6 +16,8 @@ function conflictIn({ invitations, mail, routes }: AuthConfig): string | undefin
   if (!invitations || mail.showKey || mail.suppress === true) return undefined;
   if (invitations.page?.includes('{key}') === false)
     return 'invitations.page: must contain {key}, unless mail.showKey is on';
+  // A process that serves nothing, such as a worker or the command, sends links to one that does.
+  if (routes.api === false && routes.pages === false) return undefined;
   const hasOwnPage = routes.pages !== false && !routes.disable.includes('accept-invitation');
   return invitations.page || hasOwnPage ? undefined : 'invitations.page: is needed, since the built-in page is off';
 }

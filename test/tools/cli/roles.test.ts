@@ -41,8 +41,8 @@ describe('gatehouse user', () => {
   });
 
   it("holds a role to the app's options, before it makes anything", async () => {
-    const site = await startAdmin();
-    const options = ['--options', optionsFile({ roles: ROLES, admin: true })];
+    const site = await startAdmin({ invitations: true });
+    const options = ['--options', optionsFile({ roles: ROLES, admin: true, invitations: true })];
     for (const argv of [
       ['grant', EMAIL, 'amdin'],
       ['create', 'grace@example.org', '--role', 'amdin'],

@@ -177,7 +177,7 @@ test.each([false, true])(
     await call(200, 'delete-account', { password: PASSWORD });
 
     expect([...unseen]).toEqual([]);
-    const on = [...new Set(ROUTES.paths)].filter(
+    const on = [...new Set(ROUTES.routes.map(({ path }) => path))].filter(
       (path) => all || !/^(passkeys|email-login|oauth|identities|admin|\w+-invitation)/.test(path),
     );
     expect(authPaths({ paths }).sort()).toEqual(on.map((path) => `/auth/${path.replace(/:(\w+)/, '{$1}')}`).sort());

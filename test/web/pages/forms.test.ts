@@ -192,7 +192,8 @@ describe('the account page', () => {
     const events = [...source.matchAll(/'([a-z-]+\.[a-z-]+)':/g)].map(([, name]) => name);
     expect(events).toEqual(expect.arrayContaining(['login.failed', 'account.updated', 'two-factor.enabled']));
     const english = JSON.parse(readFileSync('i18n/en-GB.json', 'utf8'));
-    expect(events.filter((event) => !english[eventCode(event)])).toEqual(['account.deleted']);
+    const ofNoUser = ['account.deleted', 'invitation.sent', 'invitation.revoked'];
+    expect(events.filter((event) => !english[eventCode(event)])).toEqual(ofNoUser);
   });
 
   it.each([

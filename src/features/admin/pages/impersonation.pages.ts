@@ -19,7 +19,7 @@ export function impersonationBanner(visit: Visit): HtmlValue {
     user &&
     session &&
     phrase(visit.text('page_impersonating'), { email: user.email, time: visit.time(session.expiresAt) });
-  return html`<div class="gh-card gh-wide gh-banner" role="note">
+  return html`<div class="gh-card gh-banner${text && ' gh-wide'}" role="note">
     ${text && html`<p>${text.html}</p>`} ${buttonForm(visit, STOP, 'page_stop_impersonating')}
   </div>`;
 }

@@ -30,12 +30,14 @@ export function timeOf({ config }: Visit, at: Date): Html {
   return html`<time datetime="${at.toISOString()}">${text}</time>`;
 }
 
+/** With no address it was no browser, but such as our command. */
 export function deviceAndAddress(
   visit: Visit,
   { ip, userAgent }: { ip: string | null; userAgent: string | null },
 ): Html {
   const device =
-    userAgent && html`<span class="gh-hint" title="${userAgent}">${deviceName(userAgent, visit.text)}</span>`;
+    userAgent &&
+    html`<span class="gh-hint" title="${userAgent}">${ip ? deviceName(userAgent, visit.text) : userAgent}</span>`;
   return html`${ip && html`<bdi dir="ltr">${ip}</bdi>`} ${device}`;
 }
 
