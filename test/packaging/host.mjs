@@ -1,9 +1,10 @@
 import assert from 'node:assert/strict';
-import { execFileSync, spawn, spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
 import { on, once } from 'node:events';
 import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
 import { simpleParser } from 'mailparser';
 import pg from 'pg';
@@ -17,22 +18,41 @@ const POSTGRES = process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1
 
 export const NPM = ['npm', 'install', '--no-audit', '--no-fund', '--loglevel=error'];
 
-export function run(cwd, command, args, env = {}) {
-  execFileSync(command, args, { cwd, env: { ...process.env, ...env }, stdio: ['ignore', 'inherit', 'inherit'] });
+async function attempt(command, args, { env, ...options }) {
+  const child = spawn(command, args, {
+    ...options,
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'pipe'],
+  });
+  const [stdout, stderr, [status]] = await Promise.all([text(child.stdout), text(child.stderr), once(child, 'close')]);
+  return { status, stdout, output: stdout + stderr };
+}
+
+/** Answers what it printed. Another test runs meanwhile, so that is shown only with a failure. */
+export async function run(cwd, command, args, env = {}) {
+  const { status, stdout, output } = await attempt(command, args, { cwd, env });
+  assert.equal(status, 0, `${command} ${args.join(' ')} failed:\n${output}`);
+  return stdout;
+}
+
+export async function assertRefusesToStart(cwd, main, advice, env = {}) {
+  const { status, output } = await attempt(process.execPath, [main], { cwd, env, timeout: 60_000 });
+  assert.equal(status, 1);
+  assert.match(output, advice);
 }
 
 /** Reads a process's output until it matches, and answers the first group. */
 export async function outputOf(child, pattern) {
-  let text = '';
+  let printed = '';
   for await (const [chunk] of on(child.stdout, 'data', { close: ['end'], signal: AbortSignal.timeout(120_000) })) {
-    const match = pattern.exec((text += chunk));
+    const match = pattern.exec((printed += chunk));
     if (match) return match[1];
   }
-  throw new Error(`The process ended without printing ${pattern}:\n${text}`);
+  throw new Error(`The process ended without printing ${pattern}:\n${printed}`);
 }
 
 /** Only what any Nest and TypeORM app has is named here: the package must bring the rest. */
-export function buildHost(folder, { source, type, nest, typeorm, more = [], install = NPM }) {
+export async function buildHost(folder, { source, type, nest, typeorm, more = [], install = NPM }) {
   cpSync(join(ROOT, 'test/packaging/host'), join(folder, 'src'), { recursive: true });
   const compilerOptions = {
     module: 'nodenext',
@@ -57,13 +77,13 @@ export function buildHost(folder, { source, type, nest, typeorm, more = [], inst
     '@types/node@20',
     ...more,
   ];
-  run(folder, install[0], [...install.slice(1), ...packages, source]);
-  compile(folder);
+  await run(folder, install[0], [...install.slice(1), ...packages, source]);
+  await compile(folder);
   return folder;
 }
 
-function compile(cwd) {
-  const { status, stdout } = spawnSync('npx', ['tsc', '--listFiles'], { cwd, encoding: 'utf8' });
+async function compile(cwd) {
+  const { status, stdout } = await attempt('npx', ['tsc', '--listFiles'], { cwd });
   assert.equal(status, 0, stdout.replace(/^\/.*\n/gm, ''));
   // Where it is missing, skipLibCheck would pass over an import of it. Where it is installed, that shows here.
   assert.match(stdout, /\/oauth\.service\.d\.ts$/m);
@@ -71,10 +91,8 @@ function compile(cwd) {
 }
 
 export function assertNamesOpenIdClient(cwd, env) {
-  const options = { cwd, env: { ...process.env, ...env, ISSUER: 'http://127.0.0.1:1' }, timeout: 60_000 };
-  const { status, stdout, stderr } = spawnSync(process.execPath, ['dist/main.js'], options);
-  assert.equal(status, 1);
-  assert.match(`${stdout}${stderr}`, /oauth: needs a package that is missing: npm install openid-client/);
+  const advice = /oauth: needs a package that is missing: npm install openid-client/;
+  return assertRefusesToStart(cwd, 'dist/main.js', advice, { ...env, ISSUER: 'http://127.0.0.1:1' });
 }
 
 async function onPostgres(sql) {

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { ROOT, run } from './host.mjs';
 
 /** Deletes a feature's folder, and its lines in features.ts and index.ts, from a copy of the source. Then builds it. */
-export function buildWithout(folder) {
+export async function buildWithout(folder) {
   // Inside the checkout, where it finds our node_modules.
   const copy = join(ROOT, 'build', `without-${folder}`);
   rmSync(copy, { recursive: true, force: true });
@@ -16,7 +16,7 @@ export function buildWithout(folder) {
   for (const file of ['features.ts', 'index.ts'].map((file) => join(copy, 'src', file))) {
     writeFileSync(file, readFileSync(file, 'utf8').replace(itsLines, ''));
   }
-  run(copy, process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', 'tsconfig.build.json']);
-  run(copy, process.execPath, ['dist/index.js']);
+  await run(copy, process.execPath, [join(ROOT, 'node_modules/typescript/bin/tsc'), '-p', 'tsconfig.build.json']);
+  await run(copy, process.execPath, ['dist/index.js']);
   rmSync(copy, { recursive: true });
 }
