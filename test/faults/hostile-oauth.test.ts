@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { tagOf } from '../../src/features/oauth/browser/cookies';
 import { EMAIL, SITE } from '../support/app';
 import { createDatabase } from '../support/database';
 import { APP, CHALLENGE, VERIFIER, paramsOf, startOAuth } from '../support/oauth';
@@ -198,10 +199,14 @@ describe.each(SERVERS)('a trip to a provider on $platform and $engine', ({ engin
     const appCodes = [(await site.appTrip()).code];
     Object.assign(provider.person, { id: '1002', email: freshEmail(), verified: false });
     appCodes.push((await site.appTrip()).code);
-    const values = appCodes.flatMap((code) => [signUpCookie({ code }), signUpCookie({ code, verifier: VERIFIER })]);
-    for (const cookie of [...values, ...['%', '====', sealed].map((value) => `${OAUTH_COOKIE}sign_up=${value}`)]) {
-      const sent = await site.tab().submit('oauth/register', { email: freshEmail() }, { cookie });
-      for (const page of [await bare('oauth/register', cookie), sent]) expect(sound(page, cookie).status).toBe(400);
+    for (const code of appCodes) {
+      const tag = tagOf(code);
+      const values = [{ code }, { code, verifier: VERIFIER }].map((held) => signUpCookie(held, tag));
+      for (const cookie of [...values, ...['%', '====', sealed].map((value) => `${OAUTH_COOKIE}${tag}=${value}`)]) {
+        const sent = await site.tab().submit('oauth/register', { for: tag, email: freshEmail() }, { cookie });
+        const shown = await bare(`oauth/register?for=${tag}`, cookie);
+        for (const page of [shown, sent]) expect(sound(page, cookie).status).toBe(400);
+      }
     }
     expect(await site.mails('oauth-code')).toEqual([]);
 
@@ -209,12 +214,12 @@ describe.each(SERVERS)('a trip to a provider on $platform and $engine', ({ engin
     for (const next of ELSEWHERE) {
       const [tab, email] = [site.tab(), freshEmail()];
       provider.person.id = email;
-      await tab.trip();
-      await tab.submit('oauth/register', { email });
-      const [code] = atob(tab.client.cookies.get(`${OAUTH_COOKIE}sign_up`)).split(' ');
+      const { for: tag } = paramsOf((await tab.trip()).location);
+      await tab.submit('oauth/register', { for: tag, email });
+      const [code] = atob(tab.client.cookies.get(`${OAUTH_COOKIE}${tag}`)).split(' ');
       const emailCode = (await site.mails('oauth-code')).at(-1).code;
-      const cookie = signUpCookie({ code, remember: 'true', next });
-      expect((await tab.submit('oauth/register', { emailCode }, { cookie })).location, next).toBe('/account');
+      const cookie = signUpCookie({ code, next }, tag);
+      expect((await tab.submit('oauth/register', { for: tag, emailCode }, { cookie })).location, next).toBe('/account');
     }
     expect(site.logs).toEqual([]);
   });

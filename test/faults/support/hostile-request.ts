@@ -1,3 +1,4 @@
+import { tagOf } from '../../../src/features/oauth/browser/cookies';
 import { RawJson } from './hostile-input';
 
 export const toJson = (value) => {
@@ -32,17 +33,18 @@ function loginCookie(waiting) {
 
 export const OAUTH_COOKIE = '__Host-gatehouse_oauth_';
 
-export const signUpCookie = (signUp) => `${OAUTH_COOKIE}sign_up=${base64url(partsOf(signUp, 'code').join(' '))}`;
+/** A request finds it by giving `tag` as its `for`. */
+export const signUpCookie = (signUp, tag) => `${OAUTH_COOKIE}${tag}=${base64url(partsOf(signUp, 'code').join(' '))}`;
 
 /** It is named after the state, so a spoilt state finds it too. */
-const tripCookie = (trip, state) => `${OAUTH_COOKIE}${escape(asText(state).slice(0, 12))}=${escape(asText(trip))}`;
+const tripCookie = (trip, state) => `${OAUTH_COOKIE}${tagOf(asText(state))}=${escape(asText(trip))}`;
 
 /** `fields` go in the path, the query or the body, but for `waiting`, `signUp` and `trip`, which are cookies. */
 export function requestFor({ method, path, isPage, isForm }, { waiting, signUp, trip, ...fields }, session) {
   const cookie = [
     session,
     waiting !== undefined && loginCookie(waiting),
-    signUp !== undefined && signUpCookie(signUp),
+    signUp !== undefined && signUpCookie(signUp, escape(asText(fields.for).slice(0, 12))),
     trip !== undefined && tripCookie(trip, fields.state),
   ]
     .filter(Boolean)

@@ -1,4 +1,5 @@
 import { OAuthService } from '../../../src';
+import { tagOf } from '../../../src/features/oauth/browser/cookies';
 import { CHALLENGE, FOR_APP, VERIFIER, paramsOf } from '../../support/oauth';
 import { freshEmail } from './routes';
 
@@ -34,7 +35,7 @@ async function signUpFields(site, { method, isPage, variant }) {
   const { finish } = await approved(site, { verified: false, challenge: isPage ? undefined : CHALLENGE });
   const { ticket: code } = await finish();
   const ticket = isPage ? { code } : { code, verifier: VERIFIER };
-  const held = isPage ? { signUp: { code, remember: 'true', next: '/orders' } } : ticket;
+  const held = isPage ? { for: tagOf(code), signUp: { code, next: '/orders' } } : ticket;
   const email = freshEmail();
   if (variant === 'code') {
     await site.get(OAuthService).register({ ...ticket, email });
