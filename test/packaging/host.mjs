@@ -95,8 +95,8 @@ export function assertNamesOpenIdClient(cwd, env) {
   return assertRefusesToStart(cwd, 'dist/main.js', advice, { ...env, ISSUER: 'http://127.0.0.1:1' });
 }
 
-async function onPostgres(sql) {
-  const client = new pg.Client(POSTGRES);
+async function onPostgres(sql, url = POSTGRES) {
+  const client = new pg.Client(url);
   await client.connect();
   await client.query(sql).finally(() => client.end());
 }
@@ -122,7 +122,8 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
   const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
   try {
     const url = await outputOf(app, /Listening on (\S+)\n/);
-    const post = await registerAndLogIn(url, smtp);
+    const { cookie, post } = await registerAndLogIn(url, smtp);
+    await useRoles(url, cookie, env.DATABASE_URL);
     if (passkeys) await usePasskey(post);
     if (oauth) await logInAtProvider(url);
     app.kill('SIGTERM');
@@ -163,7 +164,27 @@ async function registerAndLogIn(url, smtp) {
   assert.deepEqual((await (await fetch(`${url}/auth/me`, { headers: { cookie } })).json()).user.profile, {
     city: 'ROME',
   });
-  return async (path, body = {}) => (await post(path, body, { cookie })).json();
+  return { cookie, post: async (path, body = {}) => (await post(path, body, { cookie })).json() };
+}
+
+/** The route asks for a role and for a permission, and neither is enough alone. */
+async function useRoles(url, cookie, databaseUrl) {
+  const open = (path) => fetch(url + path, { headers: { cookie } });
+  assert.equal((await fetch(`${url}/refunds`)).status, 401);
+  assert.equal((await open('/refunds')).status, 403);
+  const grant = (role) => `INSERT INTO auth_user_roles (user_id, role) SELECT id, '${role}' FROM auth_users`;
+  for (const role of ['clerk', 'admin']) {
+    await onPostgres(`DELETE FROM auth_user_roles; ${grant(role)}`, databaseUrl);
+    assert.equal((await open('/refunds')).status, 403, role);
+  }
+  await onPostgres(grant('clerk'), databaseUrl);
+  const allowed = await open('/refunds');
+  assert.deepEqual([allowed.status, await allowed.json()], [200, { roles: ['admin', 'clerk'] }]);
+
+  const [sheet] = /\/account\/assets\/admin[\w.-]*\.css/.exec(await (await open('/account/admin')).text());
+  const styles = await open(sheet);
+  assert.equal(styles.status, 200);
+  assert.match(await styles.text(), /\.gh-tabs/);
 }
 
 async function usePasskey(post) {

@@ -14,6 +14,8 @@ after(() => rmSync(scratch, { recursive: true, force: true }));
 
 // The command and the testing helpers use AccountService, which fronts these.
 const BEHIND_ACCOUNT_SERVICE = ['management', 'registration', 'password-login', 'email-change', 'profile'];
+// Both use roles, the command uses the admin's search, and the admin needs invitations.
+const NOT_REMOVABLE = [...BEHIND_ACCOUNT_SERVICE, 'roles', 'admin', 'invitations'];
 
 let packing;
 async function packed() {
@@ -70,8 +72,7 @@ describe('the package', { concurrency: 2 }, () => {
   });
 
   for (const folder of readdirSync(join(ROOT, 'src/features'))) {
-    if (!BEHIND_ACCOUNT_SERVICE.includes(folder))
-      test(`the source builds without ${folder}`, () => buildWithout(folder));
+    if (!NOT_REMOVABLE.includes(folder)) test(`the source builds without ${folder}`, () => buildWithout(folder));
   }
 
   // Packing deletes dist and builds it anew, which must not happen under the example.

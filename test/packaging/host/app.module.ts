@@ -2,7 +2,7 @@ import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Transform } from 'class-transformer';
 import { IsOptional } from 'class-validator';
-import { AuthModule, CurrentUser, SessionGuard, User } from 'nestjs-gatehouse';
+import { AuthModule, CurrentUser, Permissions, Roles, SessionGuard, User } from 'nestjs-gatehouse';
 import { Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 
 // Its decorators count only if Gatehouse gets the host's own copies of both libraries.
@@ -24,7 +24,15 @@ class OrdersController {
   }
 }
 
-@Module({ imports: [TypeOrmModule.forFeature([Order])], controllers: [OrdersController] })
+@Controller('refunds')
+@Roles('admin')
+class RefundsController {
+  @Get() @Permissions('orders:refund') list(@CurrentUser() user: User) {
+    return { roles: user.roles };
+  }
+}
+
+@Module({ imports: [TypeOrmModule.forFeature([Order])], controllers: [OrdersController, RefundsController] })
 class OrdersModule {}
 
 @Module({
@@ -42,6 +50,9 @@ class OrdersModule {}
       oauth: process.env.ISSUER
         ? { providers: { acme: { issuer: process.env.ISSUER, clientId: 'shop', clientSecret: 'secret' } } }
         : false,
+      roles: { admin: [], clerk: ['orders:refund'] },
+      invitations: true,
+      admin: { impersonation: true },
       mail: { transport: process.env.SMTP_URL },
     }),
     OrdersModule,
