@@ -51,6 +51,9 @@ export async function outputOf(child, pattern) {
   throw new Error(`The process ended without printing ${pattern}:\n${printed}`);
 }
 
+/** To build from a git URL, npm installs our development packages. That may compile SQLite, which is then never run. */
+const UNOPTIMISED = { CFLAGS: '-O0', CXXFLAGS: '-O0' };
+
 /** Only what any Nest and TypeORM app has is named here: the package must bring the rest. */
 export async function buildHost(folder, { source, type, nest, typeorm, more = [], install = NPM }) {
   cpSync(join(ROOT, 'test/packaging/host'), join(folder, 'src'), { recursive: true });
@@ -77,7 +80,7 @@ export async function buildHost(folder, { source, type, nest, typeorm, more = []
     '@types/node@20',
     ...more,
   ];
-  await run(folder, install[0], [...install.slice(1), ...packages, source]);
+  await run(folder, install[0], [...install.slice(1), ...packages, source], UNOPTIMISED);
   await compile(folder);
   return folder;
 }
