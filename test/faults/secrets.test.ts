@@ -1,7 +1,7 @@
 import { createHash, createPrivateKey } from 'node:crypto';
 import { Secret, TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
-import { EMAIL, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
+import { ALL_ADMIN, EMAIL, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 import { APP, FOR_APP, VERIFIER, paramsOf, traveller } from '../support/oauth';
@@ -247,7 +247,8 @@ async function useProviders(app, smtp, database, providers, keep, look) {
     await post('oauth/exchange', login, 200);
     await expect(app.call('OAuthService', 'exchange', login)).rejects.toThrow('oauth_expired');
 
-    // Apple has no userinfo.
+    // Somebody new, since a known person logs in without userinfo. Apple has no userinfo.
+    provider.person.id = '1002';
     for (const tamper of echoingFaults(provider).filter(({ answer }) => name !== 'apple' || !answer.userinfo)) {
       provider.tamper = tamper;
       await refusedByService(/oauth_failed|oauth_unavailable/);
@@ -257,7 +258,6 @@ async function useProviders(app, smtp, database, providers, keep, look) {
     provider.tamper = { answer: {} };
 
     // An app's link waits in a row, with the provider's code still good.
-    provider.person.id = '1002';
     await post('identities', await appTrip({ link: '1' }), 201);
 
     keep(...provider.issued);
@@ -269,6 +269,74 @@ async function useProviders(app, smtp, database, providers, keep, look) {
   await outboxDrained(database);
   look();
   return refusals.join('\n');
+}
+
+/** As `useOtherLogins`, for invitations and impersonation. Answers the refusals, and all that an admin was shown. */
+async function useAdmin(app, smtp, database, keep, look) {
+  const [browser, shown] = [app.browser(), []];
+  const without = withoutColumn(database);
+  function check(reply, status) {
+    expect(reply.status, reply.text).toBe(status);
+    // A session's own cookie is the one place for its token.
+    shown.push(reply.text, ...[...reply.headers].filter(([, value]) => !value.startsWith('gatehouse_session=')));
+    keep(browser.cookies.get('gatehouse_session'));
+    return reply.body;
+  }
+  const post = async (path, body, status = 200, headers?) => check(await browser.post(path, body, headers), status);
+  const [admin, user] = [await app.createUser(), await app.createUser(NEW_EMAIL)];
+  await app.call('RoleService', 'grant', admin.id, 'admin');
+  const { token } = await app.call('AccountService', 'login', { email: EMAIL, password: PASSWORD });
+  const bearing = (token) => ({ authorization: `Bearer ${token}` });
+  keep(token);
+  await post('login', { email: EMAIL, password: PASSWORD });
+  async function lookAround() {
+    const lists = ['admin/users', 'admin/invitations', 'admin/audit'];
+    const users = [admin, user].flatMap(({ id }) => [`admin/users/${id}`, `/account/admin/user?id=${id}`]);
+    for (const path of [...lists, ...lists.map((list) => `/account/${list}`), ...users]) {
+      check(await app.browser().get(path, bearing(token)), 200);
+    }
+    look();
+  }
+
+  // The server first puts the mail off, quoting it, so that it waits in the outbox and the refusal is logged.
+  const email = 'grace@example.org';
+  smtp.faults.data = ({ key, text }) => (keep(key), smtpError(451, `Not now: ${text.replace(/\s+/g, ' ')}`));
+  const { invitation } = await post('admin/invitations', { email, roles: ['editor'] }, 201);
+  await eventually(() => expect(app.output()).toContain('Not now'));
+  await lookAround();
+  delete smtp.faults.data;
+  await outboxDrained(database);
+  const replaced = smtp.lastKey(email, 'accept-invitation');
+  await post(`admin/invitations/${invitation.id}/resend`);
+  await outboxDrained(database);
+  const answer = { key: smtp.lastKey(email, 'accept-invitation'), password: NEW_PASSWORD };
+  keep(answer.key);
+  expect((await app.browser().get(`/account/accept-invitation?key=${answer.key}`)).status).toBe(200);
+  await post('accept-invitation', { ...answer, key: replaced }, 400);
+  await post('accept-invitation', `${JSON.stringify(answer)} oops`, 400);
+  await without('invitations', 'key_hash', async () => {
+    await post('accept-invitation', answer, 503);
+    await expect(app.call('InvitationService', 'accept', answer)).rejects.toThrow('system_error');
+  });
+
+  const impersonate = `admin/users/${user.id}/impersonate`;
+  await without('audit', 'details', () => post(impersonate, {}, 503));
+  // This reply alone is meant to hold a token: the lent one.
+  const { token: lent, ...others } = (await app.browser().post(impersonate, {}, bearing(token))).body;
+  keep(lent);
+  shown.push(JSON.stringify(others));
+  await post(impersonate);
+  check(await browser.get('/account'), 200);
+  await post('change-password', { currentPassword: PASSWORD, newPassword: NEW_PASSWORD }, 403);
+  await lookAround();
+  await without('impersonations', 'admin_id', () => post('admin/stop-impersonating', {}, 503));
+  await post('/account/admin/stop-impersonating', '', 303, FORM);
+  check(await app.browser().post('admin/stop-impersonating', {}, bearing(lent)), 200);
+
+  check(await app.post('accept-invitation', answer), 200);
+  await expect(app.call('InvitationService', 'accept', answer)).rejects.toThrow('invitationkey_incorrect');
+  await lookAround();
+  return shown.join('\n');
 }
 
 describe.each([...SERVERS, { engine: 'sqlite', platform: 'express' }])(
@@ -362,3 +430,37 @@ describe.each([...SERVERS, { engine: 'sqlite', platform: 'express' }])(
     });
   },
 );
+
+describe('invitations and impersonation', () => {
+  it("leave no key, lent token or admin's token in a dump, the logs, an event, an error or an admin's view", async () => {
+    const [database, smtp] = [await createDatabase('postgres'), await startSmtp()];
+    const app = await startInstance(
+      { ...ALL_ADMIN, session: { bearer: true, concurrent: true }, mail: { debug: true } },
+      { typeorm: { ...database.options, logging: true }, smtp, platform: 'express' },
+    );
+    const secrets = new Set([PASSWORD, NEW_PASSWORD, SITE.key]);
+    let dumps = '';
+    const keep = (...found) => found.forEach((secret) => secret && secrets.add(secret));
+    const shown = await useAdmin(app, smtp, database, keep, () => (dumps += dump(database)));
+    const { events, errors } = await app.witnessed();
+    expect(await app.close()).toBe(0);
+    const log = app.output();
+
+    // Two keys, and two tokens each of the admin's and lent. The scan sees every step, and would see a key.
+    expect(secrets.size).toBe(3 + 6);
+    expect(leaks(smtp.to('grace@example.org')[0].text, secrets)).toHaveLength(1);
+    for (const text of [dumps, events, shown]) {
+      expect(text).toMatch(/invitation\.sent[^]*impersonation\.started[^]*invitation\.accepted/);
+    }
+    expect(shown).toMatch(/gatehouse_admin=[^;]/);
+    expect(log).toMatch(/\(invitation\) failed.*Not now.*accept-invitation\?key=[^]*query failed/);
+    expect(errors).toMatch(/system_error[^]*invitationkey_incorrect/);
+
+    for (const [place, text] of Object.entries({ dumps, log, events, errors, shown })) {
+      expect.soft(leaks(text, secrets), place).toEqual([]);
+    }
+    const hashes = [...secrets].map(sha256);
+    expect(leaks(dumps, hashes)).toHaveLength(6);
+    expect(leaks(log + events + errors + shown, hashes)).toEqual([]);
+  });
+});
