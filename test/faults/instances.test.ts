@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { Redis } from 'ioredis';
 import { TOTP } from 'otpauth';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { EMAIL, NEW_PASSWORD, PASSWORD, tally, times } from '../support/app';
+import { ALL_ADMIN, EMAIL, NEW_PASSWORD, PASSWORD, tally, times } from '../support/app';
 import { Authenticator, addPasskey, assertion } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 import { APP, VERIFIER, paramsOf, traveller } from '../support/oauth';
@@ -205,6 +205,67 @@ describe.each(SERVERS)('two processes on one $engine database', ({ engine }) => 
     });
     expect(tally(told)).toEqual({ linked: 1, identity_taken: 7 });
     expect(await count('identities')).toBe(3);
+  });
+
+  it('keep one of two admins who remove each other, accept an invitation once, and heed a lost role at once', async () => {
+    const { database, smtp, spread, pair } = await startPair(engine, ALL_ADMIN);
+    let made = 0;
+    async function newAdmin(at) {
+      const { id, email } = await at.createUser(`admin${++made}@example.org`);
+      await at.call('RoleService', 'grant', id, 'admin');
+      return { id, client: await at.login(email) };
+    }
+    const holders = async (role) =>
+      (await pair[0].call('AdminService', 'findUsers', { role, status: 'active' })).items.map(({ id }) => id);
+    const removals = {
+      demote: (client, id) => client.send('PUT', `admin/users/${id}/roles`, { roles: [] }),
+      disable: (client, id) => client.post(`admin/users/${id}/disable`),
+      delete: (client, id) => client.send('DELETE', `admin/users/${id}`),
+    };
+
+    let survivor = await newAdmin(pair[0]);
+    const refusals = [];
+    for (const ways of Object.keys(removals).flatMap((one) => Object.keys(removals).map((other) => [one, other]))) {
+      const rivals = [survivor, await newAdmin(pair[1])];
+      const replies = await spread(2, (at, index) =>
+        removals[ways[index]](at.visitedBy(rivals[index].client), rivals[1 - index].id),
+      );
+      const winner = replies.findIndex(({ status }) => status === 200);
+      survivor = rivals[winner];
+      expect(await holders('admin'), `${ways}: ${replies.map(({ outcome }) => outcome)}`).toEqual([survivor?.id]);
+      refusals.push(replies[1 - winner].outcome);
+    }
+    // One who comes late has already lost the session or the role.
+    for (const refusal of refusals) expect(['409 last_admin', '401 not_logged_in', '403 forbidden']).toContain(refusal);
+    expect(refusals).toContain('409 last_admin');
+
+    // The second has an account, so no unique address stands in the way.
+    const member = await pair[0].login((await pair[0].createUser()).email);
+    for (const [email, accept] of [
+      ['new@example.org', (at, key) => at.post('accept-invitation', { key, password: PASSWORD })],
+      [EMAIL, (at, key) => at.visitedBy(member).post('accept-invitation', { key })],
+    ]) {
+      expect((await survivor.client.post('admin/invitations', { email, roles: ['editor'] })).status).toBe(201);
+      const key = await smtp.keyFor(email, 'accept-invitation');
+      const replies = await spread(6, (at) => accept(at, key));
+      expect(tally(replies), email).toEqual({ '200 invitation_accepted': 1, '400 invitationkey_incorrect': 5 });
+    }
+    expect(await holders('editor')).toHaveLength(2);
+    expect(await database.query("SELECT id FROM auth_audit WHERE event = 'invitation.accepted'")).toHaveLength(2);
+
+    for (const [here, there] of [pair, pair.toReversed()]) {
+      const { id, client } = await newAdmin(there);
+      expect((await client.get('admin/users')).status).toBe(200);
+      let busy = true;
+      const traffic = times(4, async () => {
+        while (busy) await client.get('admin/users');
+      });
+      const demoted = await removals.demote(here.visitedBy(survivor.client), id);
+      const next = await client.get('admin/users');
+      busy = false;
+      await traffic;
+      expect([demoted.outcome, next.outcome]).toEqual(['200 roles_changed', '403 forbidden']);
+    }
   });
 });
 
