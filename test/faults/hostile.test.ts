@@ -1,10 +1,13 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { RoleService } from '../../src';
 import { OriginPolicy } from '../../src/base/http/origin-policy';
 import { ROUTES } from '../../src/wiring/catalogs';
-import { SITE } from '../support/app';
+import { ALL_ADMIN, SITE } from '../support/app';
 import { createDatabase } from '../support/database';
 import { startOAuth } from '../support/oauth';
+import { read } from '../web/pages/support';
+import { isAdminRoute, withActions } from './support/admin-routes';
 import {
   HOSTILE_BODIES,
   HOSTILE_HEADERS,
@@ -26,10 +29,10 @@ import { Profile, actorOn, routesOf } from './support/routes';
 const REPEATABLE = [
   ...['me', 'resend-activation', 'request-reset', 'change-email', 'two-factor/setup'],
   ...['email-login/request', 'passkeys/options', 'passkeys/login/options'],
-  ...['oauth/link', 'oauth/callback'],
+  ...['oauth/link', 'oauth/callback', 'check-invitation'],
 ];
 
-const WITHOUT_PAGE = ['status', 'oauth/exchange', 'oauth/callback'];
+const WITHOUT_PAGE = ['status', 'oauth/exchange', 'oauth/callback', 'check-invitation'];
 
 /** The fields whose own fields are spoilt too. */
 const NESTED = ['profile', 'response', 'waiting', 'signUp'];
@@ -50,8 +53,8 @@ async function attack(site, route, seed) {
   let actor, fields;
   let wrongCodes = 0;
   async function prepare() {
-    // A provider's routes bring a person of their own.
-    if (!actor || !isOAuthRoute(route)) actor = await actorOn(site);
+    // A provider's routes bring a person of their own, and so do an admin's.
+    if (!actor || !(isOAuthRoute(route) || isAdminRoute(route))) actor = await actorOn(site);
     fields = await withLoginFields(site, actor, route);
   }
   async function send(label, spoilFields, spoilRequest = () => ({})) {
@@ -66,8 +69,10 @@ async function attack(site, route, seed) {
       await prepare();
     } else if (reply.status < 400 && route.method !== 'GET') {
       // What was taken in is shown and mailed later, and the session or key may be used up.
-      const shown = await sendRaw(site.url, { method: 'GET', path: '/account', headers: { cookie: actor.cookie } });
-      if (faultIn(shown)) faults.push(`The account page after ${route.path}, ${label.slice(0, 80)}: ${faultIn(shown)}`);
+      const account = { method: 'GET', path: '/account', headers: { cookie: actor.cookie } };
+      // What an admin does is to somebody else, and is looked at in the end.
+      const later = !isAdminRoute(route) && faultIn(await sendRaw(site.url, account));
+      if (later) faults.push(`The account page after ${route.path}, ${label.slice(0, 80)}: ${later}`);
       if (!REPEATABLE.includes(route.name) && route.variant !== 'details') await prepare();
     } else if (('code' in fields || 'emailCode' in fields) && reply.status === 401 && ++wrongCodes % 4 === 0) {
       // Codes have few tries, and once those are gone nothing gets further.
@@ -94,10 +99,10 @@ async function attack(site, route, seed) {
   if (places.length > 0)
     cases.push(...fc.sample(fc.tuple(fc.constantFrom(...places), randomValue), { seed, numRuns: 10 }));
   for (const [[name, put], value] of cases) await send(`${name} = ${toJson(value)}`, (good) => put(good, value));
-  for (const [index, headers] of HOSTILE_HEADERS.entries()) {
+  for (const [index, headers] of (route.isRepeat ? [] : HOSTILE_HEADERS).entries()) {
     await send(`headers ${index}`, same, (cookie) => ({ headers: headers(cookie) }));
   }
-  for (const [index, whole] of (route.method === 'GET' ? [] : HOSTILE_BODIES).entries()) {
+  for (const [index, whole] of (route.method === 'GET' || route.isRepeat ? [] : HOSTILE_BODIES).entries()) {
     await send(`body ${index}`, same, () => whole);
   }
   // Had a refusal used the request up, all that came after would have been turned away at the door.
@@ -105,11 +110,30 @@ async function attack(site, route, seed) {
   return faults;
 }
 
+/** What users have got stored is shown to an admin too. */
+async function expectShownAsText(site) {
+  const { id, cookie } = await actorOn(site);
+  await site.get(RoleService).grant(id, 'admin');
+  const paths = ['users', 'invitations', 'audit'];
+  for (const [table, column] of Object.entries({ users: 'id', sessions: 'user_id', audit: 'user_id' })) {
+    const marked = (await site.rows(table)).filter((row) => row[column] && JSON.stringify(row).includes(MARKUP));
+    paths.push(...marked.slice(-5).flatMap((row) => [`user?id=${row[column]}`, `audit?user=${row[column]}`]));
+  }
+  let shown = '';
+  for (const path of paths) {
+    const page = read(await site.browser().get(`/account/admin/${path}`, { cookie }));
+    expect([page.status, page.text.includes(MARKUP)], path).toEqual([200, false]);
+    shown += page.words;
+  }
+  expect(shown).toContain(MARKUP);
+}
+
 describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_000 }, ({ engine, platform }) => {
   it.each(['REST route', 'page'])('never gets a 5xx, a hang or its own markup from any %s', async (kind) => {
     const site = await startOAuth(
       {
         ...LOGIN_FEATURES,
+        ...ALL_ADMIN,
         profile: Profile,
         session: { bearer: true },
         mail: { notifyNewDevice: true },
@@ -121,6 +145,7 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
     );
     const routes = routesOf(site)
       .flatMap(withVariants)
+      .flatMap(withActions)
       .filter(({ isPage }) => isPage === (kind === 'page'));
     const covered = routes.map(({ name }) => name);
     expect(ROUTES.names.filter((name) => !covered.includes(name))).toEqual(kind === 'page' ? WITHOUT_PAGE : []);
@@ -130,9 +155,12 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
       for (const [seed, route] of some.entries()) faults.push(...(await attack(site, route, seed)));
     }
     // Much of the time goes in waiting out timeboxes, which several can do at once.
-    const isOther = (route) => !isLoginRoute(route) && !isOAuthRoute(route);
-    await Promise.all([isLoginRoute, isOAuthRoute, isOther].map((isIn) => attackEach(routes.filter(isIn))));
+    const isOther = (route) => !isLoginRoute(route) && !isOAuthRoute(route) && !isAdminRoute(route);
+    // The admin's routes get one server, for time's sake: the one whose engine refuses the most values.
+    const groups = [isLoginRoute, isOAuthRoute, isOther, ...(engine === 'postgres' ? [isAdminRoute] : [])];
+    await Promise.all(groups.map((isIn) => attackEach(routes.filter(isIn))));
     expect(faults).toEqual([]);
+    if (engine === 'postgres') await expectShownAsText(site);
     expect({}.polluted).toBeUndefined();
     for (const { to, subject, html } of await site.mails()) {
       expect(to + subject).not.toMatch(/\p{Cc}/u);

@@ -48,6 +48,7 @@ export const HOSTILE_VALUES = [
 ];
 
 const IDS = ['0', '-1', '1e3', '1.5', String(2 ** 31), String(2n ** 63n), '\u0661'];
+const DAYS = ['0000-00-00', '0001-01-01', '2026-02-30', '9999-12-31', '+275760-09-13'];
 
 /** By field: values that pass its first checks, and then grow, shrink or overflow. */
 export const NEAR_MISSES = {
@@ -61,6 +62,17 @@ export const NEAR_MISSES = {
   id: IDS,
   passkey: IDS,
   identity: IDS,
+  userId: IDS,
+  user: IDS,
+  limit: IDS,
+  search: [...IDS, '%_\\', '\u{10ffff}', '\ufdfa'.repeat(60), 'mailto:<a@xn-->'],
+  // The last are a search's own marks: the number of an index, and a key in it.
+  after: [...IDS, ...['9:a', '0:a', '1:\0', `1:${MARKUP}`].map((mark) => Buffer.from(mark).toString('base64url'))],
+  from: DAYS,
+  to: DAYS,
+  role: ['__proto__', 'ADMIN'],
+  roles: [['__proto__'], [MARKUP], ['a\0'], [null], [['editor']], Array(5000).fill('editor')],
+  action: ['__proto__', 'constructor'],
   provider: ['ACME', '__proto__', 'register', 'acme/callback', '..'],
   emailCode: ['00000000', '\uff11'.repeat(8), `12345678${MARKUP}`],
   error: ['access_denied', 'invalid_scope', `access_denied\n${MARKUP}`],

@@ -39,10 +39,15 @@ export const signUpCookie = (signUp, tag) => `${OAUTH_COOKIE}${tag}=${base64url(
 /** It is named after the state, so a spoilt state finds it too. */
 const tripCookie = (trip, state) => `${OAUTH_COOKIE}${tagOf(asText(state))}=${escape(asText(trip))}`;
 
-/** `fields` go in the path, the query or the body, but for `waiting`, `signUp` and `trip`, which are cookies. */
-export function requestFor({ method, path, isPage, isForm }, { waiting, signUp, trip, ...fields }, session) {
+/** `fields` go in the path, the query or the body, but for those that are named here, which are cookies. */
+export function requestFor(
+  { method, path, isPage, isForm },
+  { waiting, signUp, trip, lent, wayBack, ...fields },
+  session,
+) {
   const cookie = [
-    session,
+    lent === undefined ? session : `gatehouse_session=${escape(asText(lent))}`,
+    wayBack !== undefined && `gatehouse_admin=${escape(asText(wayBack))}`,
     waiting !== undefined && loginCookie(waiting),
     signUp !== undefined && signUpCookie(signUp, escape(asText(fields.for).slice(0, 12))),
     trip !== undefined && tripCookie(trip, fields.state),

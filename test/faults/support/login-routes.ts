@@ -1,5 +1,6 @@
 import { EmailLoginService, PasskeyService } from '../../../src';
 import { Authenticator } from '../../support/authenticator';
+import { adminFields, isAdminRoute } from './admin-routes';
 import { isOAuthRoute, oauthFields } from './oauth-routes';
 import { freshEmail } from './routes';
 
@@ -52,6 +53,7 @@ async function passkeyFields(site, { id: userId }, route) {
 export async function withLoginFields(site, actor, route) {
   const { name, method, isPage } = route;
   if (isOAuthRoute(route)) return oauthFields(site, actor, route);
+  if (isAdminRoute(route)) return adminFields(site, actor, route);
   if (name?.startsWith('passkeys')) return passkeyFields(site, actor, route);
   if (name?.startsWith('email-login')) return emailLoginFields(site, actor, route);
   const [fields, username] = [await actor.fieldsFor(route), freshName()];

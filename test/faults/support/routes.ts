@@ -40,6 +40,11 @@ export async function actorOn(site) {
   const { token, session, deviceToken } = await site.accounts.login(credentials);
   const twoFactor = site.get(TwoFactorService);
   const keyAfter = (asking, kind) => asking.then(() => site.lastKey(kind));
+  async function resetKey() {
+    await site.accounts.requestReset(email);
+    // An admin may be sending others such a mail meanwhile.
+    return (await site.mails('reset')).findLast(({ to }) => to === email).key;
+  }
   async function setUp() {
     const { secret } = await twoFactor.setup(id, PASSWORD);
     return new TOTP({ secret }).generate();
@@ -60,7 +65,7 @@ export async function actorOn(site) {
     me: () => ({ profile, language: 'en-GB' }),
     'request-reset': () => ({ email }),
     'reset-password': async () => ({
-      key: await keyAfter(site.accounts.requestReset(email), 'reset'),
+      key: await resetKey(),
       password: NEW_PASSWORD,
       repeatPassword: NEW_PASSWORD,
     }),
