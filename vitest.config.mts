@@ -1,6 +1,13 @@
 import { defineConfig } from 'vitest/config';
 
 const serverSuites = ['test/browser/**', 'test/faults/**', 'test/servers/**'];
+// These need no server either, but would make `npm test` too long to run after each change.
+const slow = [
+  'test/{api,tools/cli,tools/phpauth}/**/*.test.ts',
+  'test/core/mail/transports.test.ts',
+  'test/core/password/scoring.test.ts',
+  'test/features/oauth/providers.test.ts',
+];
 // These replace a module, which the files that share a process would then get too.
 const mocking = ['test/**/*.alone.test.ts'];
 const patience = { testTimeout: 60_000, hookTimeout: 60_000 };
@@ -23,8 +30,9 @@ export default defineConfig({
     maxWorkers: 2,
     projects: [
       project('unit', ['test/**/*.test.ts'], {
-        exclude: ['test/e2e/**', '**/node_modules/**', ...serverSuites, ...mocking],
+        exclude: ['test/e2e/**', '**/node_modules/**', ...serverSuites, ...slow, ...mocking],
       }),
+      project('slow', slow, { exclude: mocking }),
       project('unit:alone', mocking, { isolate: true }),
       ...['sqlite', 'postgres', 'mysql'].flatMap((engine) => [e2e(engine, 'express'), e2e(engine, 'fastify')]),
       e2e('sqlite', 'node'),

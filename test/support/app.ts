@@ -99,6 +99,9 @@ async function adapterFor(platform, trustProxy) {
   return adapter;
 }
 
+// No test cuts the power, so SQLite need not wait for the disk.
+const prepareDatabase = (file) => file.pragma('synchronous = OFF');
+
 /** Quick hashes, no throttle and mail kept in a list, with `options` laid over them group by group. */
 export function testOptions(options, sent = []) {
   const ownMail = options.mail?.transport || options.mail?.send;
@@ -124,7 +127,13 @@ export async function startApp(options = {}, host = {}) {
 
   @Module({
     imports: [
-      TypeOrmModule.forRoot({ ...database.options, autoLoadEntities: true, retryAttempts: 0, ...host.typeorm }),
+      TypeOrmModule.forRoot({
+        ...database.options,
+        autoLoadEntities: true,
+        retryAttempts: 0,
+        prepareDatabase,
+        ...host.typeorm,
+      }),
       (host.auth ?? ((given) => AuthModule.forRoot(given)))(testOptions(options, sent)),
       HostFeatureModule,
       ...(host.imports ?? []),
