@@ -1,8 +1,10 @@
 import { admin } from './features/admin/admin.feature';
+import { apiKeys } from './features/api-keys/api-keys.feature';
 import { devices } from './features/devices/devices.feature';
 import { emailChange } from './features/email-change/email-change.feature';
 import { emailLogin } from './features/email-login/email-login.feature';
 import { invitations } from './features/invitations/invitations.feature';
+import { jwt } from './features/jwt/jwt.feature';
 import { management } from './features/management/management.feature';
 import { oauth } from './features/oauth/oauth.feature';
 import { passkeys } from './features/passkeys/passkeys.feature';
@@ -23,6 +25,7 @@ export const FEATURES: readonly Feature[] = [
   emailLogin,
   oauth,
   twoFactor,
+  apiKeys,
   profile,
   emailChange,
   devices,
@@ -30,4 +33,5 @@ export const FEATURES: readonly Feature[] = [
   roles,
   invitations,
   admin,
+  jwt,
 ];

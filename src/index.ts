@@ -1,10 +1,12 @@
 export { AuthModule, type AuthAsyncOptions } from './auth.module';
 
 export * from './features/admin';
+export * from './features/api-keys';
 export * from './features/devices';
 export * from './features/email-change';
 export * from './features/email-login';
 export * from './features/invitations';
+export * from './features/jwt';
 export * from './features/management';
 export * from './features/oauth';
 export * from './features/passkeys';

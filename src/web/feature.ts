@@ -3,6 +3,7 @@ import type { MigrationClass } from '../base/database/migrations';
 import type { AddsCodes, AuthSuccessCode } from '../base/errors/codes';
 import type { AuthClient } from '../base/http/auth-client';
 import type { AuthConfig } from '../base/options/auth.config';
+import type { Duration } from '../base/options/duration';
 import type { Fields } from '../base/options/rules';
 import type { TableKey } from '../base/options/tables.options';
 import type { AddsGuesses } from '../core/blocking/guess-gate';
@@ -44,6 +45,12 @@ export interface UserCommand {
   admin?: AdminButton;
 }
 
+/** What `gatehouse NAME rotate` does. It is run only with the app's own `site.key`, so it may encrypt. */
+export type RotateCommand = (
+  app: Pick<INestApplicationContext, 'get'>,
+  flags: { notice?: Duration; now?: boolean },
+) => Promise<{ result: object; text: string }>;
+
 /** All that one feature adds. Each part that it extends is declared beside the code that reads it. */
 export interface Feature
   extends
@@ -76,4 +83,5 @@ export interface Feature
   providers?: readonly Type[];
   accountRows?: Type<AccountRows>;
   userCommands?: Readonly<Record<string, UserCommand>>;
+  rotations?: Readonly<Record<string, RotateCommand>>;
 }

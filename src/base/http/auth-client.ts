@@ -16,7 +16,7 @@ export interface AuthClient {
   deviceId?: string;
   /** From an earlier login: it lets this client try while its account is under attack. */
   deviceToken?: string;
-  /** The session that this client is logged in with. Never take it from what a client sends. */
+  /** The session that this client is logged in with, or 0 if it came with an API key. Never take it from what a client sends. */
   sessionId?: number | string | bigint;
   /** The admin who acts for the user, or on them. It goes into events and the audit trail. */
   actorId?: number | string | bigint;
@@ -63,6 +63,10 @@ export class RequestClient implements AuthClient {
 
 // A symbol, so that other middleware cannot set it as it can `request.user`. A WeakMap would slow garbage collection.
 export const ACTIVE_SESSION = Symbol('active session');
+export const DELEGATION = Symbol('delegation');
+
+/** A call that names no session is an operator's, and need not be fresh. One that names this id can never be. */
+const NO_SESSION = 0;
 
 type AskingAs = { id: number; userId: number; impersonatorId?: number };
 
@@ -76,7 +80,7 @@ export function clientOf({ request, longLived }: Exchange): RequestClient {
   }
   // The guard may have found it since the client was made.
   const session = (request as { [ACTIVE_SESSION]?: { session: AskingAs } })[ACTIVE_SESSION]?.session;
-  client.sessionId = session?.id;
+  client.sessionId = session?.id ?? (DELEGATION in request ? NO_SESSION : undefined);
   client.actorId = session?.impersonatorId;
   client.impersonatedId = client.actorId && session?.userId;
   return client;

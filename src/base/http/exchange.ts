@@ -86,6 +86,9 @@ export function headerOf(request: HttpRequest, name: string): string | undefined
   return Array.isArray(value) ? value[0] : value;
 }
 
+export const bearerOf = (request: HttpRequest): string | undefined =>
+  /^bearer +(\S+) *$/i.exec(headerOf(request, 'authorization') ?? '')?.[1];
+
 /** From the URL itself, since the host may have turned the platform's parser off or changed it. */
 export function queryOf(request: HttpRequest): ParsedUrlQuery {
   return parseQuery(/\?(.*)/.exec((request as { url?: string }).url ?? '')?.[1] ?? '');

@@ -15,7 +15,7 @@ export const WithAccess =
     if (Reflect.getOwnMetadata(ACCESS, holder) !== 'fresh') Reflect.defineMetadata(ACCESS, access, holder);
   };
 
-export const accessOf = (context: ExecutionContext): Access =>
-  (Reflect.getMetadata(ACCESS, context.getHandler()) ??
-    Reflect.getMetadata(ACCESS, context.getClass()) ??
-    'session') as Access;
+export const accessAt = (handler: object, type: object): Access =>
+  (Reflect.getMetadata(ACCESS, handler) ?? Reflect.getMetadata(ACCESS, type) ?? 'session') as Access;
+
+export const accessOf = (context: ExecutionContext): Access => accessAt(context.getHandler(), context.getClass());

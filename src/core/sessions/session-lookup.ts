@@ -9,6 +9,7 @@ import type { PageName } from '../../base/options/pages.options';
 import { FEATURES_ON, type FeatureNames } from '../../base/vocabulary';
 import type { User } from '../users/user.entity';
 import type { ActiveSession, FoundSession } from './active-session';
+import type { Delegations } from './delegation';
 import { isImpersonated } from './session-lifetime';
 import type { Session } from './session.entity';
 import { type SessionRow, SessionStore, deviceHashOf } from './session.store';
@@ -35,6 +36,8 @@ export interface AddsHold {
 export class SessionLookup {
   /** Says whether an admin may go on using a session. While no feature has set it, none may. */
   impersonatorOf?: (session: Session) => Promise<number | undefined>;
+  /** Set by the feature that makes them, while it is on. */
+  delegations?: Delegations;
   private readonly holds: SessionHold[];
   private readonly strongMethods: string[];
   /** The token that counts, for the few requests that carry several. */
@@ -76,8 +79,12 @@ export class SessionLookup {
     return this.chosen.get(request) ?? this.carrier.read(request).tokens.at(-1);
   }
 
+  holdOnUser(user: User): SessionHold | undefined {
+    return this.holds.find((hold) => hold.holds(user));
+  }
+
   holdOn({ user, session }: ActiveSession): SessionHold | undefined {
-    const hold = this.holds.find((hold) => hold.holds(user));
+    const hold = this.holdOnUser(user);
     if (!hold || isImpersonated(session)) return undefined;
     return session.methods.some((method) => this.strongMethods.includes(method)) ? undefined : hold;
   }

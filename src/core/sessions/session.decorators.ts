@@ -13,12 +13,13 @@ import { USER_FIELDS } from '../users/user-rows';
 import { User } from '../users/user.entity';
 import { WithAccess } from './access';
 import { type ActiveSession, activeSessionOf } from './active-session';
+import { delegationOf } from './delegation';
 import { Session } from './session.entity';
 import { SessionGuard } from './session.guard';
 
-function activeOf(context: ExecutionContext): ActiveSession | undefined {
+function activeOf(context: ExecutionContext): Partial<ActiveSession> | undefined {
   const exchange = exchangeOf(context);
-  return exchange && activeSessionOf(exchange.request);
+  return exchange && (delegationOf(exchange.request, context) ?? activeSessionOf(exchange.request));
 }
 
 /** `SessionGuard` lets everybody through here, and looks nobody up. */
@@ -52,7 +53,7 @@ export function CurrentUser(...given: unknown[]): ParameterDecorator {
   return userOrField(...given);
 }
 
-/** The `Session` that `SessionGuard` found; `undefined` if it found none. */
+/** The `Session` that `SessionGuard` found; `undefined` if it found none, or an API key. */
 export const CurrentSession = createParamDecorator(
   (_: unknown, context: ExecutionContext) => activeOf(context)?.session,
   [hiddenFromPipes(Session)],

@@ -1,13 +1,15 @@
 import { type CanActivate, type ExecutionContext, Inject, Injectable } from '@nestjs/common';
 import { AuthError } from '../../base/errors/auth.error';
-import { type Exchange, exchangeOf } from '../../base/http/exchange';
+import { type Exchange, type HttpRequest, exchangeOf } from '../../base/http/exchange';
 import { OriginPolicy } from '../../base/http/origin-policy';
 import { transportError } from '../../base/http/transport-error';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { MessageService } from '../messages/message.service';
 import { refusal } from '../messages/refusal';
+import type { User } from '../users/user.entity';
 import { type Access, accessOf } from './access';
-import { type ActiveSession, activeSessionOf, setActiveSession } from './active-session';
+import { activeSessionOf, setActiveSession } from './active-session';
+import { type Delegation, type Delegations, delegationOf, isDelegable, setDelegation } from './delegation';
 import { isFresh } from './session-lifetime';
 import { SessionLookup } from './session-lookup';
 import type { Session } from './session.entity';
@@ -31,22 +33,39 @@ export class SessionGuard implements CanActivate {
   }
 
   /**
-   * For our other guards. `check` throws if the session will not do.
+   * For our other guards. `check` throws if the user will not do.
    * @internal
    */
-  async admit(context: ExecutionContext, access: Access, check?: (active: ActiveSession) => void): Promise<boolean> {
+  async admit(context: ExecutionContext, access: Access, check?: (user: User) => void): Promise<boolean> {
     const exchange = exchangeOf(context);
     try {
       if (!exchange) throw new AuthError('not_logged_in');
+      const { request, longLived } = exchange;
+      const { delegations } = this.sessions;
+      const secret =
+        delegations && isDelegable(context.getHandler(), context.getClass()) && delegations.carriedBy(request);
+      const found = () => (secret ? delegationOf(request, context) : activeSessionOf(request));
       // Used both globally and on the route, the guard runs twice. A socket's session can end between two messages.
-      if (exchange.longLived || !activeSessionOf(exchange.request)) await this.authenticate(exchange, access);
-      if (access === 'fresh') this.requireFresh(exchange);
-      const active = check && activeSessionOf(exchange.request);
-      if (active) check(active);
+      if (longLived || !found()) {
+        if (secret) setDelegation(request, context, await this.delegated(delegations, secret, access));
+        else await this.authenticate(exchange, access);
+      }
+      if (access === 'fresh') this.requireFresh(secret ? undefined : activeSessionOf(request)?.session);
+      const user = check && found()?.user;
+      if (user) check(user);
       return true;
     } catch (error) {
       throw transportError(refusal(error, exchange, this.messages), context);
     }
+  }
+
+  /** A browser never sends one by itself, so its origin does not matter. A cookie beside it is not looked at. */
+  private async delegated(delegations: Delegations, secret: string, access: Access): Promise<Delegation | undefined> {
+    const found = await delegations.find(secret);
+    const hold = found && this.sessions.holdOnUser(found.user);
+    if (found && !hold) return found;
+    if (access === 'optional') return undefined;
+    throw hold ? new AuthError(hold.code) : new AuthError('not_logged_in', { message: delegations.refusals.wrong });
   }
 
   private async authenticate(exchange: Exchange, access: Access): Promise<void> {
@@ -58,7 +77,7 @@ export class SessionGuard implements CanActivate {
     const active = await this.sessions.findCarried(request, tokens);
     const hold = active && access !== 'held' ? this.sessions.holdOn(active) : undefined;
     if (!active || hold) {
-      if (access !== 'optional') throw new AuthError(hold?.code ?? 'not_logged_in');
+      if (access !== 'optional') throw hold ? new AuthError(hold.code) : this.notLoggedIn(request);
       if (activeSessionOf(request)) setActiveSession(request, undefined);
       return;
     }
@@ -67,8 +86,13 @@ export class SessionGuard implements CanActivate {
     setActiveSession(request, active);
   }
 
-  private requireFresh({ request }: Exchange): void {
-    const session = activeSessionOf(request)?.session;
+  private notLoggedIn(request: HttpRequest): AuthError {
+    const { delegations } = this.sessions;
+    const message = delegations?.carriedBy(request) && delegations.refusals.misplaced;
+    return new AuthError('not_logged_in', { message });
+  }
+
+  private requireFresh(session: Session | undefined): void {
     if (!session || !isFresh(session, this.config)) throw new AuthError('fresh_login_required');
   }
 

@@ -1,6 +1,6 @@
 import { Inject, Injectable } from '@nestjs/common';
 import { cookieAttributes, readCookies, writeCookie } from '../../base/http/cookies';
-import { type Exchange, type HttpRequest, headerOf } from '../../base/http/exchange';
+import { type Exchange, type HttpRequest, bearerOf } from '../../base/http/exchange';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { HostSession } from './host-session';
 import type { Session } from './session.entity';
@@ -24,8 +24,7 @@ export class TokenCarrier {
   }
 
   read(request: HttpRequest): CarriedTokens {
-    const bearer =
-      this.config.session.bearer && /^bearer +(\S+) *$/i.exec(headerOf(request, 'authorization') ?? '')?.[1];
+    const bearer = this.config.session.bearer && bearerOf(request);
     if (bearer) return { tokens: [bearer], bearer: true };
     if (!this.inHostSession) return { tokens: readCookies(request, this.name), bearer: false };
     const token = HostSession.find(request)?.get(this.name);

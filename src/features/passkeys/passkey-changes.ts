@@ -1,8 +1,9 @@
 import { Injectable } from '@nestjs/common';
 import type { Transaction } from '../../base/database/db';
-import { AuthError, invalidField } from '../../base/errors/auth.error';
+import { AuthError } from '../../base/errors/auth.error';
 import { type AuthClient, storableAgent } from '../../base/http/auth-client';
 import { readId } from '../../base/validation/arguments';
+import { LONGEST_NAME } from '../../base/validation/given-name';
 import { AuthEvents } from '../../core/events/auth-events';
 import { WaysIn } from '../../core/login/ways-in';
 import { Outbox } from '../../core/mail/outbox';
@@ -13,22 +14,6 @@ import type { Account } from '../../core/users/user.store';
 import { type Credential, type Passkey, PasskeyStore } from './passkey.store';
 
 const MOST_PASSKEYS = 20;
-const LONGEST_NAME = 64;
-
-/** One line of text, or `undefined` if there is none. */
-export function checkName(given: unknown): string | undefined {
-  if (given == null) return undefined;
-  if (typeof given !== 'string' || !given.isWellFormed()) throw invalidField('name');
-  const name =
-    given.length > 8 * LONGEST_NAME
-      ? given
-      : given
-          .normalize('NFC')
-          .replace(/[\p{Cc}\p{Bidi_Control}\s]+/gu, ' ')
-          .trim();
-  if (Array.from(name).length > LONGEST_NAME) throw invalidField('name', 'field_long');
-  return name || undefined;
-}
 
 export function requireRoom(existing: unknown[]): void {
   if (existing.length >= MOST_PASSKEYS) throw new AuthError('passkey_limit', { params: { max: MOST_PASSKEYS } });

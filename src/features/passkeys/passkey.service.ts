@@ -1,14 +1,15 @@
 import { Inject, Injectable } from '@nestjs/common';
-import { AuthError, invalidField, requireOn } from '../../base/errors/auth.error';
+import { AuthError, requireOn } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import type { Id } from '../../base/validation/arguments';
+import { checkName, requireName } from '../../base/validation/given-name';
 import { warnOfMisspelt } from '../../base/validation/misspelt-fields';
 import type { LoginResult } from '../../core/login/login-result';
 import { AskingSession } from '../../core/sessions/asking-session';
 import { type AccountWork, UserStore, readUserId } from '../../core/users/user.store';
 import { Ceremonies } from './ceremonies';
-import { PasskeyChanges, checkName, requireRoom } from './passkey-changes';
+import { PasskeyChanges, requireRoom } from './passkey-changes';
 import { PasskeyFactor, type PasskeyLoginInput } from './passkey-factor';
 import { type Passkey, PasskeyStore } from './passkey.store';
 import type { PasskeyCreationOptions, PasskeyRequestOptions } from './webauthn-options';
@@ -61,8 +62,7 @@ export class PasskeyService {
   /** Throws `passkey_not_found`, also for another user's. */
   async rename(userId: Id, passkeyId: Id, name: string, client: AuthClient = {}): Promise<Passkey> {
     requireOn(this.config.passkeys);
-    const checked = checkName(name);
-    if (checked === undefined) throw invalidField('name', 'field_required');
+    const checked = requireName(name);
     return this.users.change(userId, (tx, { user }) => this.changes.rename(tx, user, passkeyId, checked, client));
   }
 

@@ -6,9 +6,29 @@ const MOST_GIVEN = 1000;
 
 export const declaredRoles = ({ roles }: AuthConfig): string[] => Object.keys(roles || {});
 
-export const permissionsOf = ({ roles: held = [] }: Pick<User, 'roles'>, { roles }: AuthConfig): string[] => [
-  ...new Set(Object.entries(roles || {}).flatMap(([role, permissions]) => (held.includes(role) ? permissions : []))),
-];
+type Holder = Pick<User, 'roles'>;
+
+const narrowed = new WeakMap<Holder, string[]>();
+
+export function permissionsOf(user: Holder, { roles }: AuthConfig): string[] {
+  const byRole = Object.entries(roles || {}).flatMap(([role, given]) => (user.roles?.includes(role) ? given : []));
+  return [...new Set(narrowed.get(user) ?? byRole)];
+}
+
+export const declaredPermissions = (config: AuthConfig): string[] =>
+  permissionsOf({ roles: declaredRoles(config) }, config);
+
+/**
+ * Leaves this object no role, and of its permissions only those that are listed. So no check, ours or the host's, has to
+ * know that it acts under a limit. A copy of it has no permission at all.
+ */
+export function narrowTo(user: Holder, permissions: readonly string[], config: AuthConfig): void {
+  narrowed.set(
+    user,
+    permissionsOf(user, config).filter((held) => permissions.includes(held)),
+  );
+  user.roles &&= [];
+}
 
 /** The one of `names` that was meant, whatever its case and the spaces around it. */
 export const roleAmong = (names: readonly string[], given: unknown): string | undefined =>

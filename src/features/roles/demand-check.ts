@@ -4,7 +4,7 @@ import { closest } from 'fastest-levenshtein';
 import { isHandler, skipsGuards } from '../../base/internals/guarded-handlers';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { handlersOf } from '../../web/api/handlers';
-import { declaredRoles, permissionsOf } from './declared-roles';
+import { declaredPermissions, declaredRoles } from './declared-roles';
 import { DEMANDS, type Demand, demandsOn, demandsWrittenAt, hasAnyDemand } from './demands';
 
 const UNGUARDED_FIELD = "does nothing on a field resolver, unless GraphQLModule has fieldResolverEnhancers: ['guards']";
@@ -57,8 +57,7 @@ export class DemandCheck implements OnModuleInit {
 
   private problemWith({ of, names }: Demand): string | undefined {
     if (names.length === 0) return 'names nothing';
-    const roles = declaredRoles(this.config);
-    const known = of === 'Roles' ? roles : permissionsOf({ roles }, this.config);
+    const known = of === 'Roles' ? declaredRoles(this.config) : declaredPermissions(this.config);
     const unknown = names.filter((name) => !known.includes(name)).map((name: unknown) => String(name));
     const hint = unknown[0] !== undefined && known.length > 0 ? `. Did you mean '${closest(unknown[0], known)}'?` : '';
     return unknown.length > 0

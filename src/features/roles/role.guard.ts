@@ -23,7 +23,7 @@ export class RoleGuard implements CanActivate {
 
   canActivate(context: ExecutionContext): Promise<boolean> {
     const demands = [...demandsOn(context.getClass()), ...demandsOn(context.getHandler())];
-    return this.sessions.admit(context, 'session', ({ user }) => {
+    return this.sessions.admit(context, 'session', (user) => {
       // With none, a decorator of the host's has replaced the handler, and kept its guards alone.
       if (demands.length === 0 || !demands.every((demand) => this.meets(user, demand)))
         throw new AuthError('forbidden');

@@ -13,7 +13,14 @@ import { CommandError, EXIT } from './command.error';
 import type { Terminal } from './terminal';
 
 /** Copied if the host has installed them. */
-const OPTIONAL_PACKAGES = ['@nestjs-modules/mailer', '@simplewebauthn/server', 'altcha', 'altcha-lib', 'openid-client'];
+const OPTIONAL_PACKAGES = [
+  '@nestjs-modules/mailer',
+  '@simplewebauthn/server',
+  'altcha',
+  'altcha-lib',
+  'jose',
+  'openid-client',
+];
 const UNUSED = /^node_modules$|\.(map|d\.[cm]?ts)$/;
 
 interface Manifest {

@@ -1,4 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
+import { Duration, whyNoDuration } from '../../base/options/duration';
 import { isBlank } from '../../base/options/environment-text';
 import type { UserStatus } from '../../core/users/user.entity';
 
@@ -18,6 +19,18 @@ export interface UserFlags extends HostFlags {
   status?: UserStatus;
   limit?: string;
   after?: string;
+}
+
+export interface RotateFlags extends HostFlags {
+  notice?: Duration;
+  now?: boolean;
+}
+
+export function durationIn(text: string): Duration | undefined {
+  if (isBlank(text)) return undefined;
+  const duration = Duration.from(text);
+  if (!duration) throw new InvalidArgumentError(`${whyNoDuration(text) ?? ''}.`);
+  return duration;
 }
 
 export const addRoles = (given: string, roles: string[] = []): string[] => [

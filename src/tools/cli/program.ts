@@ -1,15 +1,18 @@
-import { Command, CommanderError, InvalidArgumentError } from 'commander';
+import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
 import { VERSION } from '../../base/package/package-files';
 import { CommandError, EXIT, messageOf } from './command.error';
 import { copyFiles } from './copy-files.command';
-import { type UserFlags, addRoles, givenFlags, withHostFlags, withJson } from './flags';
+import { type RotateFlags, type UserFlags, addRoles, durationIn, givenFlags, withHostFlags, withJson } from './flags';
 import { type ImportFlags, withImportFlags } from './import.flags';
 import { costCheck, generateKey, versionCheck } from './machine.commands';
 import { type Terminal, withoutPasswords } from './terminal';
 
 export type DatabaseCommands = typeof import('./database.commands');
 
-type Action = (flags: UserFlags & ImportFlags & { yes?: boolean }, argument: string) => number | Promise<number>;
+type Action = (
+  flags: UserFlags & ImportFlags & RotateFlags & { yes?: boolean },
+  argument: string,
+) => number | Promise<number>;
 type Act = (command: Command, action: Action) => void;
 
 const EXIT_CODES = '\nExit codes: 0 done, 1 failed, 2 wrong usage, 3 refused (or an import with clashes).';
@@ -94,6 +97,17 @@ function addUserCommands(
   act(remove, (flags, who) => load().deleteUser(terminal, flags, who));
 }
 
+function addJwtCommand(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
+  const jwt = program.command('jwt').description('look after the keys that sign tokens for other services');
+  const rotate = withHostFlags(jwt.command('rotate').description('publish a new signing key, which then takes over'))
+    .option('--notice <duration>', 'how long it is published before it signs (default: 15 minutes)', durationIn)
+    .addOption(
+      new Option('--now', 'after a leak: sign with it at once, and withdraw all the others').conflicts('notice'),
+    )
+    .addHelpText('after', "\nIt needs the app's site.key, from --options or GATEHOUSE_SITE_KEY.");
+  act(rotate, (flags) => load().rotate(terminal, flags, 'jwt'));
+}
+
 function addImportCommand(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
   const command = program
     .command('import')
@@ -136,7 +150,8 @@ export async function run(argv: string[], terminal: Terminal, load: () => Databa
       outputError: (text, write) => write(withoutPasswords(text)),
     });
   addMachineCommands(program, terminal, act);
-  for (const add of [addUpkeepCommands, addUserCommands, addImportCommand]) add(program, terminal, act, load, argv);
+  for (const add of [addUpkeepCommands, addUserCommands, addJwtCommand, addImportCommand])
+    add(program, terminal, act, load, argv);
 
   // Known before parsing, so that a mistake in the command line is JSON too.
   terminal.json = argv.includes('--json');

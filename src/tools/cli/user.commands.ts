@@ -85,7 +85,14 @@ export const FEATURE_COMMANDS = FEATURES.flatMap(({ userCommands = {} }) => Obje
 
 export function runFeatureCommand(terminal: Terminal, flags: HostFlags, who: string, command: UserCommand) {
   return withUser(terminal, flags, who, async (services, user) => {
-    await command.run(services.app, user, CLIENT);
+    await command.run(services.app, user, CLIENT).catch((error: unknown) => {
+      if (services.given || !hasCode(error, 'function_disabled')) throw error;
+      throw new CommandError(
+        'usage',
+        "Give --options: only the app's options turn this feature on.",
+        'function_disabled',
+      );
+    });
     if (command.mails) noteMissingMail(terminal, services);
     return { text: command.done(named(user)) };
   });

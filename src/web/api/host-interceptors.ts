@@ -8,6 +8,7 @@ import {
 } from '@nestjs/common';
 import { ApplicationConfig } from '@nestjs/core';
 import { bypassCacheWhen, globalInterceptorsOf } from '../../base/internals/nest';
+import { DELEGABLE } from '../../core/sessions/delegation';
 
 const OWN_ROUTE = 'gatehouse:own';
 
@@ -20,9 +21,12 @@ const KEEP_EVERY_FIELD = {
   schema: { '~standard': { version: 1, vendor: 'gatehouse', validate: (value: unknown) => ({ value }) } },
 } satisfies Parameters<typeof SerializeOptions>[0];
 
-/** Nest's stock interceptors neither cache nor thin out this route's reply. The host's others still see it. */
+/**
+ * Nest's stock interceptors neither cache nor thin out this route's reply. The host's others still see it.
+ * It takes no API key, whatever a host has written on its subclass of our controller.
+ */
 export const OwnRoute = (): MethodDecorator =>
-  applyDecorators(SetMetadata(OWN_ROUTE, true), SerializeOptions(KEEP_EVERY_FIELD));
+  applyDecorators(SetMetadata(OWN_ROUTE, true), SetMetadata(DELEGABLE, false), SerializeOptions(KEEP_EVERY_FIELD));
 
 const isOwnRoute = (context: ExecutionContext) => Reflect.hasMetadata(OWN_ROUTE, context.getHandler());
 

@@ -43,7 +43,7 @@ const NAVIGATION_RESPONSES = [
 ];
 
 /** Under the names that `@ApiCookieAuth()` and `@ApiBearerAuth()` use by default, so the host's routes can share them. */
-function schemesOf({ cookie, session }: AuthConfig): Schema {
+export function schemesOf({ cookie, session }: AuthConfig): Schema {
   // We are not told the name of the host's cookie. This is express-session's default.
   const name = session.store === 'host-session' ? 'connect.sid' : cookie.name;
   return {

@@ -8,6 +8,7 @@ export type Schema = Record<string, unknown>;
 
 interface OpenApiDocument {
   paths: Record<string, Record<string, Schema | undefined>>;
+  security?: Schema[];
   components?: { securitySchemes?: Schema };
 }
 
@@ -18,12 +19,26 @@ export interface Swagger {
   ApiResponse(response: Schema): MethodDecorator;
   ApiParam(parameter: Schema): MethodDecorator;
   ApiQuery(parameter: Schema): MethodDecorator;
+  ApiExtension(name: string, value: Schema): MethodDecorator;
   ApiTags(tag: string): ClassDecorator;
   ApiExcludeController(): ClassDecorator;
 }
 
 /** On an operation, the definitions of the security schemes that it names. It never reaches the finished document. */
 export const SCHEMES = 'x-gatehouse-schemes';
+
+/** Beside `SCHEMES`, on a host's operation: `{ scheme, otherwise }`. It also takes `scheme`. `otherwise` are ours for a session. */
+export const ALSO_TAKES = 'x-gatehouse-also-takes';
+
+/** An operation's own `security` replaces the document's, which only the finished document knows. */
+function addAlternative(operation: Schema, document: OpenApiDocument): void {
+  const added = operation[ALSO_TAKES] as { scheme: string; otherwise: string[] } | undefined;
+  if (!added) return;
+  Reflect.deleteProperty(operation, ALSO_TAKES);
+  const named = (operation.security as Schema[] | undefined) ?? document.security;
+  const others = named ?? added.otherwise.map((name) => ({ [name]: [] }));
+  operation.security = [...others.filter((each) => !(added.scheme in each)), { [added.scheme]: [] }];
+}
 
 /**
  * No decorator can define a security scheme, and a document that names an undefined one is invalid.
@@ -34,6 +49,7 @@ function hoistSchemes(document: OpenApiDocument): OpenApiDocument {
     const schemes = operation?.[SCHEMES] as Schema | undefined;
     if (!operation || !schemes) continue;
     Reflect.deleteProperty(operation, SCHEMES);
+    addAlternative(operation, document);
     // A scheme that the host has defined under the same name stays as it is.
     const securitySchemes = { ...schemes, ...document.components?.securitySchemes };
     document.components = { ...document.components, securitySchemes };
