@@ -1,8 +1,15 @@
 import { Controller, Post } from '@nestjs/common';
 import { describe, expect, it } from 'vitest';
-import { CleanupService, EmailLoginService, MailService, PasskeyService } from '../../src';
+import {
+  ApiKeyService,
+  CleanupService,
+  EmailLoginService,
+  MailService,
+  PasskeyService,
+  ServiceTokenService,
+} from '../../src';
 import { migrate } from '../../src/base/database/migrate';
-import { ALL_ADMIN, ALL_LOGINS, EMAIL, PASSWORD, startApp, startLoggedIn } from '../support/app';
+import { ALL_ADMIN, ALL_LOGINS, EMAIL, FOR_PROGRAMS, PASSWORD, startApp, startLoggedIn } from '../support/app';
 import { Authenticator, addPasskey, passkeyLogin } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 
@@ -13,7 +20,7 @@ const TABLES = [
   'passkey_handles',
   'identities',
   'oauth_tickets',
-  ...['user_roles', 'invitations', 'impersonations'],
+  ...['user_roles', 'invitations', 'impersonations', 'api_keys', 'signing_keys'],
 ];
 
 describe('the optional features', () => {
@@ -30,6 +37,7 @@ describe('the optional features', () => {
       ...['oauth', 'oauth/acme', 'oauth/acme/callback', 'oauth/acme/link', 'oauth/link', 'oauth/onward'],
       ...['oauth/exchange', 'oauth/register', 'identities'],
       ...['admin', 'admin/users', 'admin/stop-impersonating', 'accept-invitation', 'check-invitation'],
+      ...['api-keys', 'api-keys/revoke', 'jwt', 'jwks'],
     ];
     for (const path of paths.flatMap((path) => [path, `/account/${path}`]))
       expect([(await client.post(path, {})).status, (await client.get(path)).status], path).toEqual([404, 404]);
@@ -37,7 +45,7 @@ describe('the optional features', () => {
     expect((await client.get('/account/assets/admin.css')).status).toBe(404);
     for (const path of ['me', 'status', '/orders', '/account'])
       expect((await client.get(path)).text).not.toMatch(
-        /passkey|oauth|identities|roles|admin|impersonat|hasPassword|"username"|"methods":\["password",/i,
+        /passkey|oauth|identities|roles|admin|impersonat|api.?key|hasPassword|"username"|"methods":\["password",/i,
       );
     expect((await client.get('status')).body).not.toHaveProperty('methods');
     expect((await site.browser().get('/account/login')).text).not.toMatch(/passkey|email-login|webauthn|oauth/i);
@@ -47,7 +55,12 @@ describe('the optional features', () => {
         { field: 'username', code: 'field_unknown' },
       ]);
     await expect(site.accounts.update(1, { username: 'ada' })).rejects.toMatchObject({ code: 'request_invalid' });
-    for (const call of [site.get(PasskeyService).list(1), site.get(EmailLoginService).request(EMAIL)])
+    for (const call of [
+      site.get(PasskeyService).list(1),
+      site.get(EmailLoginService).request(EMAIL),
+      site.get(ApiKeyService).list(1),
+      site.get(ServiceTokenService).jwks(),
+    ])
       await expect(call).rejects.toMatchObject({ code: 'function_disabled' });
     for (const table of TABLES) await expect(site.rows(table)).rejects.toThrow();
     expect(Object.keys(await site.get(CleanupService).deleteExpired())).toHaveLength(5);
@@ -96,7 +109,10 @@ describe('the optional features', () => {
     await before.mails();
     await before.dataSource.query('UPDATE auth_outbox SET due_at = 0');
 
-    const on = await startApp({ ...ALL_LOGINS, ...ALL_ADMIN, session: { concurrent: true } }, { database });
+    const on = await startApp(
+      { ...ALL_LOGINS, ...ALL_ADMIN, ...FOR_PROGRAMS, session: { concurrent: true } },
+      { database },
+    );
     await on.get(MailService).flush();
     expect(await on.mails('reset')).toHaveLength(1);
     const [client, device] = [await on.login(), new Authenticator()];

@@ -1,6 +1,6 @@
 import { TOTP } from 'otpauth';
 import { expect, it } from 'vitest';
-import { AuditService, CleanupService, RoleService } from '../../src';
+import { ApiKeyService, AuditService, CleanupService, RoleService } from '../../src';
 import { ALL_ADMIN, ALL_LOGINS, EMAIL, NEW_PASSWORD, PASSWORD, startApp } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { ENGINE } from '../support/database';
@@ -54,8 +54,12 @@ async function fillTables({ dataSource }, hasFeatures) {
       'invitations (email, key_hash, roles, sent_at, good_until, expires_at)',
       (n) => `'i${n}', ${hash(n)}, '', 1, 1, ${later + n}`,
     );
+    await fill(
+      'api_keys (user_id, key_hash, name, hint, created_at, expires_at)',
+      (n) => `${n}, ${hash(n)}, '', '', 1, ${later + n}`,
+    );
     await fill('migrations', (n) => `'m${n}', TRUE, 1`);
-    tables.push('migrations', 'user_roles', 'impersonations', 'invitations');
+    tables.push('migrations', 'user_roles', 'impersonations', 'invitations', 'api_keys');
     tables.push('usernames', 'login_codes', 'passkey_handles', 'passkeys', 'identities', 'oauth_tickets');
   }
   await dataSource.query(ENGINE === 'mysql' ? `ANALYZE TABLE ${tables.map((name) => `auth_${name}`)}` : 'ANALYZE');
@@ -73,6 +77,9 @@ async function useOtherLogins(site, client, call, email) {
   await call('register', { email: 'bob@example.org', password: NEW_PASSWORD, username: 'robert' });
   await call('me', { username: 'grace' }, 'PATCH');
   await call('login', { username: 'grace', password: NEW_PASSWORD });
+  const { key, apiKey } = await call('api-keys', { name: 'Script' });
+  await site.get(ApiKeyService).check(key);
+  await call(`api-keys/${apiKey.id}`, undefined, 'DELETE');
   await site.tab(client).link();
   await call('oauth/exchange', { code: (await site.appTrip()).code, verifier: VERIFIER });
   await call(`identities/${(await call('identities', undefined, 'GET')).identities[0].id}`, undefined, 'DELETE');
@@ -145,7 +152,7 @@ const SCANS = {
 };
 
 it.each([false, true])("scans no table on any request's path, or in the clean-up; all logins: %s", async (all) => {
-  const site = await (all ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, oauth: {} }) : startApp());
+  const site = await (all ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, apiKeys: true, oauth: {} }) : startApp());
   await fillTables(site, all);
   const queries = new Map([['SELECT * FROM auth_users WHERE password_version = 2', []]]);
   const [unindexed] = queries.keys();

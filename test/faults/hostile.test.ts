@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { RoleService } from '../../src';
 import { OriginPolicy } from '../../src/base/http/origin-policy';
 import { ROUTES } from '../../src/wiring/catalogs';
-import { ALL_ADMIN, SITE } from '../support/app';
+import { ALL_ADMIN, FOR_PROGRAMS, SITE } from '../support/app';
 import { createDatabase } from '../support/database';
 import { startOAuth } from '../support/oauth';
 import { read } from '../web/pages/support';
@@ -29,10 +29,10 @@ import { Profile, actorOn, routesOf } from './support/routes';
 const REPEATABLE = [
   ...['me', 'resend-activation', 'request-reset', 'change-email', 'two-factor/setup'],
   ...['email-login/request', 'passkeys/options', 'passkeys/login/options'],
-  ...['oauth/link', 'oauth/callback', 'check-invitation'],
+  ...['oauth/link', 'oauth/callback', 'check-invitation', 'jwt'],
 ];
 
-const WITHOUT_PAGE = ['status', 'oauth/exchange', 'oauth/callback', 'check-invitation'];
+const WITHOUT_PAGE = ['status', 'oauth/exchange', 'oauth/callback', 'check-invitation', 'jwt', 'jwks'];
 
 /** The fields whose own fields are spoilt too. */
 const NESTED = ['profile', 'response', 'waiting', 'signUp'];
@@ -134,6 +134,7 @@ describe.each(SERVERS)('hostile input on $platform and $engine', { timeout: 600_
       {
         ...LOGIN_FEATURES,
         ...ALL_ADMIN,
+        ...FOR_PROGRAMS,
         profile: Profile,
         session: { bearer: true },
         mail: { notifyNewDevice: true },

@@ -42,8 +42,10 @@ export const ALL_LOGINS = {
   oauth: { providers: { acme: { issuer: 'http://127.0.0.1:1', clientId: 'shop', clientSecret: 'secret' } } },
 };
 
-/** With these, every feature is on. */
 export const ALL_ADMIN = { roles: { admin: [], editor: [] }, admin: { impersonation: true }, invitations: true };
+
+/** With these too, every feature is on. */
+export const FOR_PROGRAMS = { apiKeys: true, jwt: { audience: 'orders' } };
 
 @Controller()
 class HostController {

@@ -5,15 +5,18 @@ import { CurrentUser } from '../../core/sessions/session.decorators';
 import { BodyDto, CheckedBody } from '../../web/api/body.decorator';
 import { Endpoint } from '../../web/api/endpoint.decorator';
 import { Replies, type Reply } from '../../web/api/replies';
+import { DescribedAs } from '../../web/openapi/class-schema';
 import { INTEGER, STRING, TIME, listOf, object } from '../../web/openapi/schemas';
 import type { ApiKey } from './api-key';
 import { ApiKeyService } from './api-key.service';
 import type { NewApiKey } from './key-changes';
 
+const DURATION = { oneOf: [INTEGER, STRING], description: 'Milliseconds, or text such as `90 days`.' };
+
 class CreateApiKeyDto extends BodyDto {
   @IsString() name!: string;
   @IsOptional() @IsArray() @IsString({ each: true }) permissions?: string[];
-  @IsOptional() expiresIn?: number | string;
+  @IsOptional() @DescribedAs(DURATION) expiresIn?: number | string;
 }
 
 const orNull = (schema: object) => ({ ...schema, nullable: true });

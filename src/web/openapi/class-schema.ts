@@ -34,6 +34,11 @@ const BY_RULE: Record<string, ((...constraints: unknown[]) => Schema) | undefine
   isLength: (minLength, maxLength) => ({ ...STRING, minLength, ...(maxLength !== undefined && { maxLength }) }),
 };
 
+const DESCRIBED = 'gatehouse:schema';
+
+/** For a field whose type no rule gives. */
+export const DescribedAs = (schema: Schema): PropertyDecorator => Reflect.metadata(DESCRIBED, schema);
+
 function keywordsOf(rules: Rule[]): Schema {
   const parts = rules.map(({ name = '', constraints }) =>
     BY_RULE[name]?.(...((constraints as unknown[] | undefined) ?? [])),
@@ -47,6 +52,7 @@ function fieldSchema(type: Class, field: string, rules: Rule[]): Schema {
     ...BY_TYPE.get(Reflect.getMetadata('design:type', type.prototype as object, field)),
     ...keywordsOf(rules.filter(({ each }) => !each)),
     ...(forEach.length > 0 && { type: 'array', items: keywordsOf(forEach) }),
+    ...(Reflect.getMetadata(DESCRIBED, type.prototype as object, field) as Schema | undefined),
   };
 }
 

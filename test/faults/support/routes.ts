@@ -2,7 +2,7 @@ import { RequestMethod } from '@nestjs/common';
 import { MetadataScanner, ModulesContainer } from '@nestjs/core';
 import { IsEmail, IsOptional, IsString, MaxLength } from 'class-validator';
 import { TOTP } from 'otpauth';
-import { AuthModule, TwoFactorService } from '../../../src';
+import { ApiKeyService, AuthModule, TwoFactorService } from '../../../src';
 import { routeNameOf } from '../../../src/web/api/route-name';
 import { NEW_PASSWORD, PASSWORD } from '../../support/app';
 
@@ -84,6 +84,12 @@ export async function actorOn(site) {
     },
     'two-factor/disable': bothFactors,
     'two-factor/recovery-codes': bothFactors,
+    jwt: () => ({}),
+    async 'api-keys'(path) {
+      if (path.endsWith('api-keys')) return { name: 'Script', permissions: [], expiresIn: '30 days' };
+      const { apiKey } = await site.get(ApiKeyService).create(id, { name: 'Script' });
+      return { [path.endsWith(':id') ? 'id' : 'apiKey']: String(apiKey.id) };
+    },
   };
 
   return {
@@ -94,7 +100,7 @@ export async function actorOn(site) {
     async fieldsFor({ method, name, isPage, path }) {
       if (path.endsWith(':name')) return { name: 'pages.css', v: '1' };
       if (method === 'GET') return isPage ? { key: 'abc', next: '/orders' } : {};
-      const fields = await bodies[name]();
+      const fields = await bodies[name](path);
       if (!isPage) return method === 'DELETE' ? fields : { ...fields, ...(name === 'login' && { captcha: 'x' }) };
       const { profile: given, ...flat } = fields;
       const extra = name === 'two-factor/enable' ? { secret: 'A'.repeat(32) } : {};

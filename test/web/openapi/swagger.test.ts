@@ -11,6 +11,7 @@ import {
   ALL_ADMIN,
   ALL_LOGINS,
   EMAIL,
+  FOR_PROGRAMS,
   MINUTE,
   NEW_PASSWORD,
   PASSWORD,
@@ -47,7 +48,9 @@ test.each([false, true])(
   'what every route takes and answers is what the document says; all logins: %s',
   async (all) => {
     const options = { session: { bearer: true }, captcha: { provider: 'altcha' } };
-    const site = await (all ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, oauth: {}, ...options }) : startApp(options));
+    const site = await (all
+      ? startOAuth({ ...ALL_LOGINS, ...ALL_ADMIN, ...FOR_PROGRAMS, oauth: {}, ...options })
+      : startApp(options));
     const { paths } = documentOf(site);
     const unseen = new Set(authPaths({ paths }).flatMap((path) => Object.keys(paths[path]).map((verb) => verb + path)));
     const client = site.browser();
@@ -112,6 +115,13 @@ test.each([false, true])(
       site.provider.person.id = '1002';
       await call(201, 'identities', await codeOf({ link: '1' }));
       await call(200, `delete identities/${(await call(200, 'get identities')).identities[0].id}`);
+      await call(201, 'api-keys', { name: 'Script', permissions: [], expiresIn: '1 day' });
+      await call(201, 'api-keys', { name: 'Script', expiresIn: 60_000 });
+      await call(400, 'api-keys', { name: 'Script', permissions: ['fly'] });
+      await call(200, 'get api-keys');
+      await call(200, 'delete api-keys/1');
+      await call(200, 'jwt');
+      await call(200, 'get jwks');
       await site.get(RoleService).grant(1, 'admin');
       for (const read of ['users?limit=1', 'users/1', 'overview', 'audit']) await call(200, `get admin/${read}`);
       await call(400, 'get admin/users?role=owner');
@@ -178,7 +188,7 @@ test.each([false, true])(
 
     expect([...unseen]).toEqual([]);
     const on = [...new Set(ROUTES.routes.map(({ path }) => path))].filter(
-      (path) => all || !/^(passkeys|email-login|oauth|identities|admin|\w+-invitation)/.test(path),
+      (path) => all || !/^(api-keys|jwt|jwks|passkeys|email-login|oauth|identities|admin|\w+-invitation)/.test(path),
     );
     expect(authPaths({ paths }).sort()).toEqual(on.map((path) => `/auth/${path.replace(/:(\w+)/, '{$1}')}`).sort());
   },

@@ -14,7 +14,7 @@ class Profile {
 
 const FIELDS =
   'email username password newPassword key code challenge secret next id passkey name response identity provider emailCode for action language ' +
-  'profile.name profile.age profile.born';
+  'apiKey expiresIn all profile.name profile.age profile.born';
 const VALUES = [
   '',
   ' ',
@@ -34,7 +34,13 @@ const VALUES = [
 
 it('every form answers odd values with a page or a redirect', async () => {
   const blocking = { allow: ['203.0.113.1'] };
-  const { client, logs, get } = await startOnAccountPage({ ...ALL_LOGINS, ...ALL_ADMIN, profile: Profile, blocking });
+  const { client, logs, get } = await startOnAccountPage({
+    ...ALL_LOGINS,
+    ...ALL_ADMIN,
+    apiKeys: true,
+    profile: Profile,
+    blocking,
+  });
   await get(RoleService).grant(1, 'admin');
   // What ends in `options` is for a script, and takes no fields.
   const pages = PAGES.formPaths.filter((path) => !/^logout|options$/.test(path));
