@@ -40,6 +40,8 @@ class Profile {
         roles: { admin: ['orders:pack'], packer: ['orders:pack'] },
         admin: { impersonation: true },
         invitations: true,
+        apiKeys: { prefix: 'shop' },
+        jwt: { audience: 'warehouse' },
         // A real site has `google: { clientId, clientSecret }` here.
         oauth: { providers: { demo: (await startDemoProvider(() => `${SITE_URL}/auth/oauth/demo/callback`)).options } },
       }),

@@ -1,8 +1,9 @@
 import { Controller, Get, UseGuards } from '@nestjs/common';
-import { CurrentUser, Permissions, SessionGuard, type User } from 'nestjs-gatehouse';
+import { AllowApiKey, CurrentUser, Permissions, SessionGuard, type User } from 'nestjs-gatehouse';
 
 @Controller('orders')
 @UseGuards(SessionGuard)
+@AllowApiKey()
 export class OrdersController {
   @Get()
   list(@CurrentUser() user: User) {

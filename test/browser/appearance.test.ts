@@ -1,6 +1,6 @@
 import { IsBoolean, IsIn, IsInt, IsOptional, IsString, MaxLength } from 'class-validator';
 import { describe, expect, it } from 'vitest';
-import { InvitationService, MessageService } from '../../src';
+import { ApiKeyService, InvitationService, MessageService, RoleService } from '../../src';
 import { PAGES } from '../../src/wiring/catalogs';
 import { ALL_LOGINS, EMAIL, PASSWORD } from '../support/app';
 import { Authenticator, addPasskey } from '../support/authenticator';
@@ -59,6 +59,15 @@ async function tour({ page, mails, login, tryLogin, accounts, dataSource, provid
   await accounts.update(1, { username: 'ada', profile: { name: 'Ada Lovelace', team: 'red' } });
   await open('passkeys');
   await send({ name: 'The key on my key ring, which is a blue one' });
+  await get(RoleService).grant(1, 'clerk');
+  await open('api-keys');
+  await page.locator('[name=expiresIn]').selectOption('90 days');
+  await page.locator('[type=checkbox]').first().check();
+  await send({ name: 'Nightly export' });
+  await look('new-api-key');
+  expect(await get(ApiKeyService).check(await page.locator('code').innerText())).toMatchObject({
+    apiKey: { permissions: ['orders:read'] },
+  });
   const viaProvider = async (url) => page.goto((await provider.approve(url)).url);
   const leave = async (method, path) => page.request.fetch(path, { method, maxRedirects: 0 });
   await viaProvider((await (await leave('POST', '/auth/oauth/acme/link')).json()).url);
@@ -118,6 +127,8 @@ describe('every page', () => {
       {
         ...ALL_LOGINS,
         invitations: true,
+        apiKeys: true,
+        roles: { clerk: ['orders:read', 'orders:write'] },
         oauth,
         profile: Profile,
         pages,

@@ -35,6 +35,10 @@ describe('the docs', () => {
     expect(read('docs/recipes.md')).toContain(code);
   });
 
+  it('show the service that the tests send tokens to', () => {
+    expect(read('docs/jwt.md')).toContain(read('test/support/orders-service.ts'));
+  });
+
   it('link only to files that exist', () => {
     const targets = pages.flatMap((page) =>
       [...read(page).matchAll(/(?:\]\(|src=")([\w./-]+\.(?:md|png|ts))/g)].map(([, target]) =>

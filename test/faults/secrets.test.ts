@@ -1,7 +1,7 @@
 import { createHash, createPrivateKey } from 'node:crypto';
 import { Secret, TOTP } from 'otpauth';
 import { describe, expect, it } from 'vitest';
-import { ALL_ADMIN, EMAIL, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
+import { ALL_ADMIN, EMAIL, FOR_PROGRAMS, NEW_PASSWORD, PASSWORD, SITE } from '../support/app';
 import { Authenticator } from '../support/authenticator';
 import { createDatabase } from '../support/database';
 import { APP, FOR_APP, VERIFIER, paramsOf, traveller } from '../support/oauth';
@@ -462,5 +462,44 @@ describe('invitations and impersonation', () => {
     const hashes = [...secrets].map(sha256);
     expect(leaks(dumps, hashes)).toHaveLength(6);
     expect(leaks(log + events + errors + shown, hashes)).toEqual([]);
+  });
+});
+
+describe('API keys and JWTs', () => {
+  it('leave no key, token or private key in a dump, the logs, an event or an error', async () => {
+    const [database, smtp] = [await createDatabase('postgres'), await startSmtp()];
+    const app = await startInstance(FOR_PROGRAMS, {
+      typeorm: { ...database.options, logging: true },
+      smtp,
+      platform: 'express',
+    });
+    await app.createUser(EMAIL);
+    const client = app.browser();
+    await client.post('login', { email: EMAIL, password: PASSWORD });
+    const { key } = (await client.post('api-keys', { name: 'Script' })).body;
+    const { token } = (await client.post('jwt')).body;
+    expect((await app.call('ApiKeyService', 'check', key)).user.email).toBe(EMAIL);
+    const without = withoutColumn(database);
+    await without('api_keys', 'hint', () =>
+      expect(app.call('ApiKeyService', 'check', key)).rejects.toThrow('system_error'),
+    );
+    await without('signing_keys', 'sealed_key', () =>
+      expect(app.call('ServiceTokenService', 'rotate')).rejects.toThrow('system_error'),
+    );
+    await outboxDrained(database);
+    const { events, errors } = await app.witnessed();
+    expect(await app.close()).toBe(0);
+    const [dumps, log, mail] = [dump(database), app.output(), smtp.to(EMAIL)[0].text];
+
+    expect(log).toMatch(/query failed.*api_keys[^]*query failed.*signing_keys/);
+    expect([dumps, events, mail]).toEqual([
+      expect.stringContaining(sha256(key)),
+      expect.stringContaining('api-key.created'),
+      expect.stringContaining('API key'),
+    ]);
+    const secrets = [key.slice(4, -8), token.split('.')[2], 'PRIVATE KEY'];
+    for (const [place, text] of Object.entries({ dumps, log, events, errors, mail })) {
+      expect.soft(leaks(text, place === 'dumps' ? secrets : [...secrets, sha256(key)]), place).toEqual([]);
+    }
   });
 });

@@ -6,6 +6,7 @@ import { cpSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { fileURLToPath } from 'node:url';
+import { createRemoteJWKSet, jwtVerify } from 'jose';
 import { simpleParser } from 'mailparser';
 import pg from 'pg';
 import { SMTPServer } from 'smtp-server';
@@ -90,12 +91,13 @@ async function compile(cwd) {
   assert.equal(status, 0, stdout.replace(/^\/.*\n/gm, ''));
   // Where it is missing, skipLibCheck would pass over an import of it. Where it is installed, that shows here.
   assert.match(stdout, /\/oauth\.service\.d\.ts$/m);
-  assert.deepEqual(stdout.match(/.*node_modules\/openid-client\/.*/g), null);
+  assert.deepEqual(stdout.match(/.*node_modules\/(openid-client|jose)\/.*/g), null);
 }
 
-export function assertNamesOpenIdClient(cwd, env) {
-  const advice = /oauth: needs a package that is missing: npm install openid-client/;
-  return assertRefusesToStart(cwd, 'dist/main.js', advice, { ...env, ISSUER: 'http://127.0.0.1:1' });
+export async function assertNamesMissingPeers(cwd, env) {
+  const refuses = (advice, more) => assertRefusesToStart(cwd, 'dist/main.js', advice, { ...env, ...more });
+  await refuses(/oauth: needs a package that is missing: npm install openid-client/, { ISSUER: 'http://127.0.0.1:1' });
+  await refuses(/jwt: needs a package that is missing: npm install jose/, { JWT: 'true' });
 }
 
 async function onPostgres(sql, url = POSTGRES) {
@@ -120,6 +122,7 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     SITE_KEY: randomBytes(32).toString('hex'),
     PASSKEYS: String(passkeys),
     ISSUER: provider?.issuer ?? '',
+    JWT: String(oauth),
   };
   const stdio = ['ignore', 'pipe', 'inherit'];
   const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
@@ -127,6 +130,8 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     const url = await outputOf(app, /Listening on (\S+)\n/);
     const { cookie, post } = await registerAndLogIn(url, smtp);
     await useRoles(url, cookie, env.DATABASE_URL);
+    await useApiKey(url, post);
+    if (oauth) await useJwt(url, post);
     if (passkeys) await usePasskey(post);
     if (oauth) await logInAtProvider(url);
     app.kill('SIGTERM');
@@ -188,6 +193,17 @@ async function useRoles(url, cookie, databaseUrl) {
   const styles = await open(sheet);
   assert.equal(styles.status, 200);
   assert.match(await styles.text(), /\.gh-tabs/);
+}
+
+async function useApiKey(url, post) {
+  const { key } = await post('api-keys', { name: 'Script' });
+  const statusOf = async (path) => (await fetch(url + path, { headers: { 'x-api-key': key } })).status;
+  assert.deepEqual([await statusOf('/orders'), await statusOf('/refunds')], [200, 401]);
+}
+
+async function useJwt(url, post) {
+  const { payload } = await jwtVerify((await post('jwt')).token, createRemoteJWKSet(new URL(`${url}/auth/jwks`)));
+  assert.equal(payload.sub, '1');
 }
 
 async function usePasskey(post) {

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { after, describe, test } from 'node:test';
 import { pathToFileURL } from 'node:url';
 import { BUNDLERS, bundleWithEsbuild, bundleWithNest, runBundle } from './bundle.mjs';
-import { NPM, ROOT, assertNamesOpenIdClient, buildHost, run, runMainJob } from './host.mjs';
+import { NPM, ROOT, assertNamesMissingPeers, buildHost, run, runMainJob } from './host.mjs';
 import { followReadme } from './readme.mjs';
 import { buildWithout } from './removal.mjs';
 
@@ -27,7 +27,7 @@ async function packed() {
 describe('the package', { concurrency: 2 }, () => {
   test('from a git URL, in a Nest 11 CommonJS host on TypeORM 0.3, under Jest, and bundled', async () => {
     const source = `git+${pathToFileURL(ROOT)}`;
-    const more = ['jest@30', '@nestjs/testing@11', 'esbuild', 'openid-client'];
+    const more = ['jest@30', '@nestjs/testing@11', 'esbuild', 'openid-client', 'jose@5'];
     const host = await buildHost(join(scratch, 'cjs'), { source, type: 'commonjs', nest: 11, typeorm: '0.3', more });
     await runMainJob(host, { afterwards: (env) => run(host, 'npx', ['jest', 'host.spec.cjs'], env) });
     await runBundle(host, await bundleWithEsbuild(host, 'cjs'), join(scratch, 'cjs-bundle'));
@@ -41,10 +41,10 @@ describe('the package', { concurrency: 2 }, () => {
       typeorm: '1',
       more: BUNDLERS,
     });
-    await t.test('without openid-client, it runs, and names that package once oauth is on', () =>
-      runMainJob(host, { oauth: false, afterwards: (env) => assertNamesOpenIdClient(host, env) }),
+    await t.test('without openid-client and jose, it runs, and names each once its feature is on', () =>
+      runMainJob(host, { oauth: false, afterwards: (env) => assertNamesMissingPeers(host, env) }),
     );
-    await run(host, NPM[0], [...NPM.slice(1), '--prefer-offline', 'openid-client']);
+    await run(host, NPM[0], [...NPM.slice(1), '--prefer-offline', 'openid-client', 'jose']);
     await runMainJob(host);
     await run(host, 'npx', ['gatehouse', 'version-check']);
     await t.test('bundled by esbuild', async () =>
@@ -57,7 +57,7 @@ describe('the package', { concurrency: 2 }, () => {
 
   test('with pnpm and passkeys, and bundled from its links', async () => {
     const install = ['npx', '--yes', 'pnpm@10', 'add', '--reporter=silent'];
-    const more = ['esbuild', 'reflect-metadata', 'rxjs', '@simplewebauthn/server@~14.0.2', 'openid-client'];
+    const more = ['esbuild', 'reflect-metadata', 'rxjs', '@simplewebauthn/server@~14.0.2', 'openid-client', 'jose'];
     const host = await buildHost(join(scratch, 'pnpm'), {
       source: await packed(),
       type: 'module',

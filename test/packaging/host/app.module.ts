@@ -2,7 +2,7 @@ import { Controller, Get, Module, UseGuards } from '@nestjs/common';
 import { TypeOrmModule } from '@nestjs/typeorm';
 import { Transform } from 'class-transformer';
 import { IsOptional } from 'class-validator';
-import { AuthModule, CurrentUser, Permissions, Roles, SessionGuard, User } from 'nestjs-gatehouse';
+import { AllowApiKey, AuthModule, CurrentUser, Permissions, Roles, SessionGuard, User } from 'nestjs-gatehouse';
 import { Entity, ManyToOne, PrimaryGeneratedColumn } from 'typeorm';
 
 // Its decorators count only if Gatehouse gets the host's own copies of both libraries.
@@ -19,7 +19,7 @@ export class Order {
 @Controller('orders')
 @UseGuards(SessionGuard)
 class OrdersController {
-  @Get() list(@CurrentUser() user: User) {
+  @Get() @AllowApiKey() list(@CurrentUser() user: User) {
     return { customer: user.email };
   }
 }
@@ -52,6 +52,8 @@ class OrdersModule {}
         : false,
       roles: { admin: [], clerk: ['orders:refund'] },
       invitations: true,
+      apiKeys: true,
+      jwt: process.env.JWT === 'true' && { audience: 'orders' },
       admin: { impersonation: true },
       mail: { transport: process.env.SMTP_URL },
     }),

@@ -19,6 +19,10 @@ test("the testing helpers, and all that loads at first use, work under Jest's ow
     expect((await app.get(TwoFactorService).setup(user.id, user.password)).uri).toMatch(/^otpauth:/);
     expect(await verifyPassword('text', await hashPassword('text', { algorithm: 'argon2id' }))).toBe(true);
 
+    expect(await (await fetch(`${await app.getUrl()}/auth/jwt`, { method: 'POST', headers })).json()).toHaveProperty(
+      'token',
+    );
+
     // Jest cannot load openid-client, so nothing short of a trip to the provider may need it.
     expect(app.get(OAuthService).providers()).toMatchObject([{ name: 'acme' }]);
     expect(await (await fetch(`${await app.getUrl()}/account/login`)).text()).toContain('data-provider="acme"');
