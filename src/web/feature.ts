@@ -28,7 +28,7 @@ export interface AdminButton {
   /** What the admin is told, and asked to confirm, if it destroys something. */
   warning?: string;
   reply: AuthSuccessCode;
-  isOffered(user: User): boolean;
+  isOffered(user: User, config: AuthConfig): boolean;
   /** What the page says of the thing that it acts on: a name, and how it stands. */
   fact?: (user: User) => [name: string, state: string];
 }

@@ -7,9 +7,16 @@ import { Authenticator, addPasskey } from '../support/authenticator';
 import { enrol } from '../support/own-login';
 
 const CHANGES = [
-  ...['disable', 'enable', 'logout', 'unblock', 'send-reset', 'remove-two-factor', 'impersonate'].map(
-    (name) => `POST users/2/${name}`,
-  ),
+  ...[
+    'disable',
+    'enable',
+    'logout',
+    'unblock',
+    'send-reset',
+    'remove-two-factor',
+    'revoke-api-keys',
+    'impersonate',
+  ].map((name) => `POST users/2/${name}`),
   ...['PUT users/2/roles', 'DELETE users/2', 'POST invitations', 'POST invitations/1/resend', 'DELETE invitations/1'],
 ];
 const READS = ['users', 'users/2', 'audit', 'overview', 'invitations'].map((path) => `GET ${path}`);
@@ -27,13 +34,13 @@ it('every route needs an admin, and every change a fresh session from this site'
     );
   const editor = await site.member(['editor']);
   site.events.length = 0;
-  expect(await outcomes(site.browser(), [...CHANGES, ...READS])).toEqual({ '401 not_logged_in': 17 });
-  expect(await outcomes(editor, [...CHANGES, ...READS])).toEqual({ '403 forbidden': 17 });
+  expect(await outcomes(site.browser(), [...CHANGES, ...READS])).toEqual({ '401 not_logged_in': 18 });
+  expect(await outcomes(editor, [...CHANGES, ...READS])).toEqual({ '403 forbidden': 18 });
   expect(await outcomes(site.client, CHANGES, { origin: 'https://evil.test' })).toEqual({
-    '403 cross_site_request': 12,
+    '403 cross_site_request': 13,
   });
   travel(11 * MINUTE);
-  expect(await outcomes(site.client, CHANGES)).toEqual({ '403 fresh_login_required': 12 });
+  expect(await outcomes(site.client, CHANGES)).toEqual({ '403 fresh_login_required': 13 });
   expect(await outcomes(site.client, READS)).toEqual({ 200: 5 });
   expect(site.events).toEqual([]);
 });

@@ -218,6 +218,11 @@ describe('managing API keys', () => {
     const other = await site.withKey({}, (await site.createUser({ email: 'grace@example.org' })).id);
     for (const body of [{ userId: 2 }, { name: ' ' }, { name: 'x'.repeat(65) }, { permissions: 'pay' }])
       expect((await create(body)).outcome).toBe('400 request_invalid');
+    for (const [input, field] of [
+      [{ name: 'Script', scopes: ['pay'] }, 'scopes'],
+      [undefined, 'name'],
+    ])
+      await expect(site.keys.create(1, input)).rejects.toMatchObject({ errors: [{ field }] });
     expect((await create({ permissions: ['editor'] })).outcome).toBe('400 permission_unknown');
     expect(tally(await times(8, () => create()))).toEqual({ '201 api_key_created': 3, '409 api_key_limit': 5 });
     for (const id of [other.apiKey.id, 99, 'x'])

@@ -143,6 +143,10 @@ describe('signing keys', () => {
       [kidOf(before)],
     ]);
 
+    for (const change of ['rotate', 'replaceKeys'])
+      await expect(wrong.get(ServiceTokenService)[change]()).rejects.toMatchObject({ code: 'system_error' });
+    expect(await site.kids()).toEqual([kidOf(before)]);
+
     await on(site, ['forget-key']);
     const afresh = await site.other({ site: { key: OTHER_KEY } });
     const after = await times(4, afresh.token);

@@ -80,7 +80,8 @@ export function clientOf({ request, longLived }: Exchange): RequestClient {
   }
   // The guard may have found it since the client was made.
   const session = (request as { [ACTIVE_SESSION]?: { session: AskingAs } })[ACTIVE_SESSION]?.session;
-  client.sessionId = session?.id ?? (DELEGATION in request ? NO_SESSION : undefined);
+  // One GraphQL request can have both, and a cookie must not lend its standing to a key beside it.
+  client.sessionId = DELEGATION in request ? NO_SESSION : session?.id;
   client.actorId = session?.impersonatorId;
   client.impersonatedId = client.actorId && session?.userId;
   return client;

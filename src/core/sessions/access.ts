@@ -1,6 +1,6 @@
 import type { ExecutionContext } from '@nestjs/common';
 
-const ACCESS = 'gatehouse:access';
+export const ACCESS = 'gatehouse:access';
 
 /** `held` also lets in a session that a `SessionHold` keeps out of all else. */
 export type Access = 'public' | 'optional' | 'held' | 'session' | 'fresh';

@@ -53,11 +53,11 @@ export class ApiKeyController {
     errors: ['permission_unknown', 'api_key_limit'],
   })
   async create(
-    @CheckedBody(CreateApiKeyDto) body: CreateApiKeyDto,
+    @CheckedBody(CreateApiKeyDto) { name, permissions, expiresIn }: CreateApiKeyDto,
     @CurrentUser('id') userId: number,
     @CurrentClient() client: AuthClient,
   ): Promise<Reply & NewApiKey> {
-    const created = await this.keys.create(userId, body, client);
+    const created = await this.keys.create(userId, { name, permissions, expiresIn }, client);
     return { ...this.replies.of('api_key_created', client), ...created };
   }
 

@@ -9,24 +9,17 @@ import {
 } from '@nestjs/common';
 import { exchangeOf } from '../../base/http/exchange';
 import { hiddenFromPipes } from '../../base/http/host-pipes';
-import { type Access, accessAt } from '../../core/sessions/access';
-import { DELEGABLE, delegationOf } from '../../core/sessions/delegation';
+import { DELEGABLE, delegationOf, markedAccessAt } from '../../core/sessions/delegation';
 import { SessionGuard } from '../../core/sessions/session.guard';
 import { ApiKey } from './api-key';
 import type { ActiveApiKey } from './api-key.store';
-
-/** Whoever marks a method means it to be guarded, so no `@Public()` lifts that. It does lift the mark of a class. */
-export function keyedAccessAt(handler: object, type: object): Access {
-  const access = accessAt(handler, type);
-  return access === 'public' && Reflect.getMetadata(DELEGABLE, handler) === true ? 'session' : access;
-}
 
 @Injectable()
 export class ApiKeyGuard implements CanActivate {
   constructor(private readonly sessions: SessionGuard) {}
 
   canActivate(context: ExecutionContext): Promise<boolean> {
-    const access = keyedAccessAt(context.getHandler(), context.getClass());
+    const access = markedAccessAt(context.getHandler(), context.getClass());
     return access === 'public' ? Promise.resolve(true) : this.sessions.admit(context, access);
   }
 }

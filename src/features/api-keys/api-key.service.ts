@@ -3,7 +3,6 @@ import { AuthError, requireOn } from '../../base/errors/auth.error';
 import type { AuthClient } from '../../base/http/auth-client';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { type Id, readId } from '../../base/validation/arguments';
-import { warnOfMisspelt } from '../../base/validation/misspelt-fields';
 import { AskingSession } from '../../core/sessions/asking-session';
 import { UserStore, readUserId } from '../../core/users/user.store';
 import type { ApiKey } from './api-key';
@@ -28,7 +27,6 @@ export class ApiKeyService {
   /** Needs a fresh session, if the client names a session of that user. A client that came with a key is refused. */
   async create(userId: Id, input: ApiKeyInput, client: AuthClient = {}): Promise<NewApiKey> {
     requireOn(this.config.apiKeys);
-    warnOfMisspelt('ApiKeyService.create', input, ['permissions', 'expiresIn']);
     const terms = checkTerms(input, this.config);
     return this.users.change(userId, async (tx, { user }) => {
       await this.asking.requireFresh(user.id, client.sessionId, tx);

@@ -32,6 +32,12 @@ export const apiKeys: Feature = {
       mails: false,
       run: async (app, user, client) => void (await app.get(ApiKeyService).revokeAll(user.id, client)),
       done: (who) => `Revoked the API keys of ${who}.`,
+      admin: {
+        label: 'Revoke API keys',
+        warning: 'All their API keys will stop working, and with them any program that uses one.',
+        reply: 'api_key_revoked',
+        isOffered: (_, config) => config.apiKeys !== false,
+      },
     },
   },
 };

@@ -1,11 +1,10 @@
 import { Inject, Injectable, type Type } from '@nestjs/common';
 import { DiscoveryService, ModulesContainer } from '@nestjs/core';
 import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
-import { isDelegable } from '../../core/sessions/delegation';
+import { isDelegable, markedAccessAt } from '../../core/sessions/delegation';
 import { handlersOf } from '../../web/api/handlers';
 import { schemesOf } from '../../web/openapi/operation';
 import { ALSO_TAKES, SCHEMES, loadSwagger } from '../../web/openapi/swagger';
-import { keyedAccessAt } from './api-key.decorators';
 
 const apiKey = {
   type: 'apiKey',
@@ -21,15 +20,14 @@ export class KeyScheme {
     const swagger = config.apiKeys && loadSwagger();
     if (!swagger) return;
     const sessions = schemesOf(config);
-    const decorators = [
-      swagger.ApiExtension(SCHEMES, { ...sessions, apiKey }),
-      swagger.ApiExtension(ALSO_TAKES, { scheme: 'apiKey', otherwise: Object.keys(sessions) }),
-    ];
     for (const { metatype } of new DiscoveryService(modules).getControllers()) {
       const type = metatype as Type<object>;
       for (const [name, value] of handlersOf(type)) {
-        if (!isDelegable(value, type) || ['public', 'fresh'].includes(keyedAccessAt(value, type))) continue;
-        for (const decorate of decorators) decorate(type.prototype as object, name, { value });
+        const access = isDelegable(value, type) && markedAccessAt(value, type);
+        if (!access || access === 'fresh') continue;
+        const takes = { scheme: 'apiKey', otherwise: Object.keys(sessions), optional: access === 'optional' };
+        for (const [extension, added] of Object.entries({ [SCHEMES]: { ...sessions, apiKey }, [ALSO_TAKES]: takes }))
+          swagger.ApiExtension(extension, added)(type.prototype as object, name, { value });
       }
     }
   }

@@ -2,6 +2,7 @@ import { AuthError, fieldError, invalidField, requireOn } from '../../base/error
 import type { AuthConfig } from '../../base/options/auth.config';
 import { Duration, type DurationOption } from '../../base/options/duration';
 import { isBlank } from '../../base/options/environment-text';
+import { refuseUnknown } from '../../base/validation/arguments';
 import { requireName } from '../../base/validation/given-name';
 import { declaredPermissions } from '../roles/declared-roles';
 import type { KeyTerms } from './api-key.store';
@@ -46,7 +47,10 @@ function checkExpiry(given: unknown, now: Date, longest?: Duration): Date | null
   return expiresAt;
 }
 
-export function checkTerms({ name, permissions, expiresIn }: ApiKeyInput, config: AuthConfig): KeyTerms {
+export function checkTerms(input: ApiKeyInput, config: AuthConfig): KeyTerms {
+  const { name, permissions, expiresIn, ...unknown } = { ...input };
+  // A limit under another name, such as `scopes`, would else give the widest key.
+  refuseUnknown(unknown, []);
   const createdAt = new Date();
   return {
     name: requireName(name),

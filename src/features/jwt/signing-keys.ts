@@ -4,7 +4,7 @@ import { Keyring } from '../../base/crypto/keyring';
 import { randomToken } from '../../base/crypto/tokens';
 import { Database } from '../../base/database/database';
 import { unavailable } from '../../base/errors/auth.error';
-import { CheckValues } from '../../core/site-key/check-values';
+import { CheckValues, type KeyStanding } from '../../core/site-key/check-values';
 import { WRONG_KEY } from '../../core/site-key/site-key-check';
 import { retiredAt, signerAt } from './key-schedule';
 import { type PublishedKey, SigningKeyStore, type StoredKey } from './signing-key.store';
@@ -77,7 +77,7 @@ export class SigningKeys {
   async resealStale(): Promise<void> {
     for (const key of await this.store.all()) {
       const opened = this.keyring.open(purposeOf(key.published), key.sealed);
-      if (opened?.stale && (await this.hasCurrentSiteKey()))
+      if (opened?.stale && (await this.standing()) === 'current')
         await this.store.reseal(key, this.keyring.seal(purposeOf(key.published), opened.text));
     }
   }
@@ -97,17 +97,19 @@ export class SigningKeys {
 
   /** Only with the app's own `site.key`, or two instances with different ones would replace each other's for ever. */
   private async replaceUnreadable(keys: StoredKey[]): Promise<void> {
-    if (!(await this.hasCurrentSiteKey())) throw unavailable(`No token can be signed. ${WRONG_KEY}`);
+    if ((await this.standing()) !== 'current') throw unavailable(`No token can be signed. ${WRONG_KEY}`);
     if (!(await this.addAfter(keys, Date.now()))) return;
     new Logger('Gatehouse').warn('site.key does not open the key that signed tokens, so a new one signs from now on.');
   }
 
-  private async hasCurrentSiteKey(): Promise<boolean> {
-    return (await new CheckValues(this.database).standingOf(this.keyring)) === 'current';
+  private standing(): Promise<KeyStanding> {
+    return new CheckValues(this.database).standingOf(this.keyring);
   }
 
   /** Answers `undefined` if somebody else has added a key since `keys` were read. */
   private async addAfter([newest]: StoredKey[], signsFrom: number): Promise<StoredKey | undefined> {
+    // The other instances could not open it.
+    if ((await this.standing()) === 'wrong') throw unavailable(`No key to sign tokens can be made. ${WRONG_KEY}`);
     const { publicKey, privateKey } = generateKeyPairSync('ec', {
       namedCurve: 'P-256',
       publicKeyEncoding: { type: 'spki', format: 'pem' },

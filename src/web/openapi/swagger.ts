@@ -27,16 +27,16 @@ export interface Swagger {
 /** On an operation, the definitions of the security schemes that it names. It never reaches the finished document. */
 export const SCHEMES = 'x-gatehouse-schemes';
 
-/** Beside `SCHEMES`, on a host's operation: `{ scheme, otherwise }`. It also takes `scheme`. `otherwise` are ours for a session. */
+/** Beside `SCHEMES`, on a host's operation: `{ scheme, otherwise, optional }`. It also takes `scheme`. `otherwise` are ours for a session. */
 export const ALSO_TAKES = 'x-gatehouse-also-takes';
 
 /** An operation's own `security` replaces the document's, which only the finished document knows. */
 function addAlternative(operation: Schema, document: OpenApiDocument): void {
-  const added = operation[ALSO_TAKES] as { scheme: string; otherwise: string[] } | undefined;
+  const added = operation[ALSO_TAKES] as { scheme: string; otherwise: string[]; optional: boolean } | undefined;
   if (!added) return;
   Reflect.deleteProperty(operation, ALSO_TAKES);
   const named = (operation.security as Schema[] | undefined) ?? document.security;
-  const others = named ?? added.otherwise.map((name) => ({ [name]: [] }));
+  const others = named ?? [...(added.optional ? [{}] : []), ...added.otherwise.map((name) => ({ [name]: [] }))];
   operation.security = [...others.filter((each) => !(added.scheme in each)), { [added.scheme]: [] }];
 }
 

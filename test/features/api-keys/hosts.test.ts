@@ -2,7 +2,7 @@ import 'reflect-metadata';
 import { ApolloDriver } from '@nestjs/apollo';
 import { Controller, Get, UseGuards, ValidationPipe } from '@nestjs/common';
 import { APP_GUARD } from '@nestjs/core';
-import { GraphQLModule, Query, ResolveField, Resolver } from '@nestjs/graphql';
+import { GraphQLModule, Mutation, Query, ResolveField, Resolver } from '@nestjs/graphql';
 import { ApiBasicAuth, DocumentBuilder, SwaggerModule } from '@nestjs/swagger';
 import { SubscribeMessage, WebSocketGateway } from '@nestjs/websockets';
 import { io } from 'socket.io-client';
@@ -11,9 +11,12 @@ import {
   AllowApiKey,
   ApiKey,
   ApiKeyController,
+  ApiKeyService,
   CurrentApiKey,
+  CurrentClient,
   CurrentUser,
   OptionalSession,
+  Permissions,
   Public,
   SessionGuard,
 } from '../../../src';
@@ -66,6 +69,62 @@ it('opens only the marked resolvers of one GraphQL request', async () => {
     greeting: 'nobody',
     late: { who: 'nobody' },
   });
+});
+
+it('borrows nothing from a cookie that another resolver of the request has read', async () => {
+  @Resolver()
+  @UseGuards(SessionGuard)
+  class Minting {
+    constructor(private readonly keys: ApiKeyService) {}
+    @Mutation('ping') ping() {
+      return 'pong';
+    }
+    @Mutation('mint') @AllowApiKey() async mint(@CurrentUser('id') id, @CurrentClient() client) {
+      return this.keys.create(id, { name: 'Wider' }, client).catch(({ code }) => code);
+    }
+  }
+  const typeDefs = 'type Query { unused: String } type Mutation { ping: String, mint: String }';
+  const imports = [GraphQLModule.forRoot({ driver: ApolloDriver, typeDefs })];
+  const site = await startWithKeys({}, { imports, providers: [Minting], platform: 'express' });
+  const { key } = await site.withKey({ permissions: [] }, (await site.createUser({ email: 'grace@example.org' })).id);
+  const { body } = await site.client.post('/graphql', { query: 'mutation { ping mint }' }, { 'x-api-key': key });
+  expect(body.data).toEqual({ ping: 'pong', mint: 'fresh_login_required' });
+});
+
+it('follows the nearer of the mark and a decorator that opens', async () => {
+  const controller = (path, outer, inner, method) => {
+    class Base {}
+    class Routes extends Base {
+      @Get() read() {}
+    }
+    const descriptor = Object.getOwnPropertyDescriptor(Routes.prototype, 'read');
+    for (const decorate of method) decorate(Routes.prototype, 'read', descriptor);
+    for (const decorate of [Controller(path), ...inner]) decorate(Routes);
+    for (const decorate of outer) decorate(Base);
+    return Routes;
+  };
+  const [mark, open, optional] = [AllowApiKey(), Public(), OptionalSession()];
+  // The decorators of the base class, the class and the method; then the statuses with nothing and with a key.
+  const cases = [
+    [[], [optional], [mark], 401, 200],
+    [[], [], [mark, open], 401, 200],
+    [[], [open, mark], [], 401, 200],
+    [[open], [mark], [], 401, 200],
+    [[optional], [mark], [], 401, 200],
+    [[], [mark, optional], [], 200, 200],
+    [[mark], [open], [], 200, 200],
+    [[], [mark], [open, Permissions('posts:read')], 401, 401],
+  ];
+  const controllers = cases.map(([outer, inner, method], index) => controller(`case${index}`, outer, inner, method));
+  const site = await startWithKeys({}, { controllers });
+  const script = await site.withKey();
+  for (const [index, [, , , ...expected]] of cases.entries()) {
+    const replies = [await site.browser().get(`/case${index}`), await script.get(`/case${index}`)];
+    expect(
+      replies.map(({ status }) => status),
+      `case ${index}`,
+    ).toEqual(expected);
+  }
 });
 
 it('is looked up for each message on a socket', async () => {
@@ -138,6 +197,19 @@ it('is neither made nor revoked by an admin who is impersonating its owner, who 
   expect((await client.get('api-keys')).body.apiKeys).toHaveLength(1);
 });
 
+it('is revoked by an admin, who is offered that only while there are keys', async () => {
+  const [site, off] = [await startAdmin({ apiKeys: true }), await startAdmin()];
+  const offers = async ({ client }) => (await client.get('/account/admin/user?id=2')).text.includes('Revoke API keys');
+  expect([await offers(site), await offers(off)]).toEqual([true, false]);
+  await site.ada.post('api-keys', { name: 'Script' });
+  expect([await site.act(2, 'revoke-api-keys'), await off.act(2, 'revoke-api-keys')]).toEqual([
+    '200 api_key_revoked',
+    '403 function_disabled',
+  ]);
+  expect(site.events.at(-1)).toMatchObject({ name: 'api-key.revoked', actorId: 1 });
+  expect((await site.ada.get('api-keys')).body.apiKeys).toEqual([]);
+});
+
 it('is shown by Swagger on the routes that take it, beside what they took before', async () => {
   @Controller('basic')
   class Basic {
@@ -157,6 +229,7 @@ it('is shown by Swagger on the routes that take it, beside what they took before
   for (const path of ['/feed', '/feed/read', '/lobby/marked'])
     expect(securityOf(path), path).toEqual(['cookie', 'apiKey']);
   for (const path of ['/feed/open', '/feed/fresh', '/lobby/unmarked']) expect(securityOf(path), path).toBeUndefined();
+  expect(document.paths['/feed/optional'].get.security).toEqual([{}, { cookie: [] }, { apiKey: [] }]);
   expect(securityOf('/basic')).toEqual(['basic', 'apiKey']);
   expect(securityOf('/feed', describe(new DocumentBuilder().addSecurityRequirements('own')))).toEqual([
     'own',

@@ -128,6 +128,7 @@ test.each([false, true])(
       await call(200, 'put admin/users/2/roles', { roles: ['editor'] });
       await call(409, 'put admin/users/1/roles', { roles: [] });
       await call(409, 'admin/users/2/remove-two-factor');
+      await call(200, 'admin/users/2/revoke-api-keys');
       await site.dataSource.query('UPDATE auth_users SET two_factor_enabled = TRUE WHERE id = 2');
       for (const action of ['remove-two-factor', 'disable', 'enable', 'logout', 'unblock', 'send-reset', 'impersonate'])
         await call(200, `admin/users/2/${action}`);

@@ -84,7 +84,7 @@ export function userContent(
   const buttons = [
     mayImpersonate && actionForm(visit, 'admin/impersonate', about, 'Impersonate'),
     [...actions]
-      .filter(([, action]) => action.isOffered(user))
+      .filter(([, action]) => action.isOffered(user, visit.config))
       .map(([action, { label, warning }]) =>
         actionForm(visit, 'admin/user', { ...about, action }, label, warning !== undefined),
       ),

@@ -52,11 +52,12 @@ const Action = (name: string, summary: string, reply: AuthSuccessCode, errors: A
     errors: ['user_not_found', ...errors],
   });
 
-// Cast, since a build without that feature lacks its codes.
-const [FACTOR_REMOVED, NO_FACTOR] = ['two_factor_disabled', 'two_factor_not_enabled'] as string[] as [
-  AuthSuccessCode,
-  AuthErrorCode,
-];
+// Cast, since a build without their features lacks these codes.
+const [FACTOR_REMOVED, NO_FACTOR, KEYS_REVOKED] = [
+  'two_factor_disabled',
+  'two_factor_not_enabled',
+  'api_key_revoked',
+] as string[] as [AuthSuccessCode, AuthErrorCode, AuthSuccessCode];
 
 @Controller()
 export class AdminUsersController {
@@ -151,6 +152,11 @@ export class AdminUsersController {
   @Action('remove-two-factor', "Remove a user's second factor, and end their sessions", FACTOR_REMOVED, [NO_FACTOR])
   removeTwoFactor(@Param('id') id: string, @CurrentExchange() exchange: Exchange): Promise<Reply> {
     return this.run('remove-two-factor', id, exchange);
+  }
+
+  @Action('revoke-api-keys', "Revoke all of a user's API keys", KEYS_REVOKED, ['function_disabled'])
+  revokeApiKeys(@Param('id') id: string, @CurrentExchange() exchange: Exchange): Promise<Reply> {
+    return this.run('revoke-api-keys', id, exchange);
   }
 
   @AdminEndpoint('admin/users', {
