@@ -26,6 +26,7 @@ const entries = {
   main: 'dist/index.d.ts',
   features: featureNames(),
   password: 'dist/core/password/index.d.ts',
+  client: 'dist/tools/client/index.d.ts',
   testing: 'dist/tools/testing/index.d.ts',
 };
 const ignore = { default: { logLevel: 'none' } };

@@ -38,7 +38,7 @@ export interface UserCommand {
   description: string;
   /** Whether the user is mailed about it. */
   mails: boolean;
-  run(app: Pick<INestApplicationContext, 'get'>, user: User, client: AuthClient): Promise<void>;
+  run(app: Pick<INestApplicationContext, 'get'>, user: User, client: AuthClient): Promise<unknown>;
   /** What to print. `who` names the user. */
   done(who: string): string;
   /** If an admin can do it too. */

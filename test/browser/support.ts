@@ -74,7 +74,7 @@ class MembersController {
 }
 
 /** An app and a tab. The app is behind a relay, whose port is known before `site.url` has to be. */
-export async function startSite(options = {}, { hostname = 'localhost', ...tab } = {}) {
+export async function startSite(options = {}, { hostname = 'localhost', setup, ...tab } = {}) {
   const relay = createServer((socket) => {
     const upstream = connect(Number(new URL(site.url).port), '127.0.0.1');
     socket.on('error', () => upstream.destroy());
@@ -84,7 +84,7 @@ export async function startSite(options = {}, { hostname = 'localhost', ...tab }
   const origin = `http://${hostname}:${await listen(relay)}`;
   const site = await startApp(
     { ...options, site: { url: origin, ...options.site } },
-    { controllers: [MembersController] },
+    { controllers: [MembersController], setup },
   );
   const page = await openTab({ baseURL: origin, ...tab });
   return { ...site, origin, page, ...hands(page) };

@@ -59,7 +59,11 @@ describe('imports', () => {
 
 it('names two-factor in at most ten files outside its folder', () => {
   const outside = files.filter(({ name }) => placeOf(name).folder !== 'features/two-factor');
-  const naming = outside.filter(({ text }) => /two.?factor|second.?factor|totp|recovery.?code/i.test(text));
+  // The client names every route, and can import nothing of a feature's.
+  const naming = outside.filter(
+    ({ name, text }) =>
+      !name.startsWith(join('tools', 'client')) && /two.?factor|second.?factor|totp|recovery.?code/i.test(text),
+  );
   expect(naming.map(({ name }) => name)).toContain('features.ts');
   expect(naming.length, naming.map(({ name }) => name).join()).toBeLessThanOrEqual(10);
 });

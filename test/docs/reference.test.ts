@@ -2,8 +2,10 @@ import { existsSync, readFileSync, readdirSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { ERROR_STATUS, SUCCESS_CODES } from '../../src';
+import { createAuthClient } from '../../src/tools/client';
 import { MAILS, ROUTES } from '../../src/wiring/catalogs';
 import { optionFields } from '../../src/wiring/options';
+import { methodsOf } from '../tools/client/support';
 
 const read = (path) => readFileSync(path, 'utf8');
 const pages = [
@@ -28,6 +30,11 @@ describe('the docs', () => {
       missingFrom(read('docs/routes.md'), [...ROUTES.names, ...Object.keys(ERROR_STATUS), ...SUCCESS_CODES]),
     ).toEqual([]);
     expect(missingFrom(read('docs/mail.md'), MAILS.kinds)).toEqual([]);
+  });
+
+  it('name every method of the client', () => {
+    const names = methodsOf(createAuthClient({ url: '/' })).map(([name]) => name.split('.').at(-1));
+    expect(names.filter((name) => !new RegExp(`(\`|auth\\.)${name}\\b`).test(read('docs/client.md')))).toEqual([]);
   });
 
   it('show the handlers within events that the tests run', () => {

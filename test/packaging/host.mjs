@@ -17,6 +17,8 @@ export const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 
 const POSTGRES = process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres';
 
+const PASSWORD = 'tomato trellis sunrise 4';
+
 export const NPM = ['npm', 'install', '--no-audit', '--no-fund', '--loglevel=error'];
 
 async function attempt(command, args, { env, ...options }) {
@@ -64,6 +66,7 @@ export async function buildHost(folder, { source, type, nest, typeorm, more = []
     rootDir: 'src',
     outDir: 'dist',
     strict: true,
+    declaration: true,
     skipLibCheck: true,
     experimentalDecorators: true,
     emitDecoratorMetadata: true,
@@ -134,6 +137,10 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     if (oauth) await useJwt(url, post);
     if (passkeys) await usePasskey(post);
     if (oauth) await logInAtProvider(url);
+    if (main === 'dist/main.js') {
+      const printed = await run(folder, process.execPath, ['dist/front-end.js', url, PASSWORD]);
+      assert.equal(printed, 'not_logged_in ROME\n');
+    }
     app.kill('SIGTERM');
     assert.deepEqual(await once(app, 'exit', { signal: AbortSignal.timeout(30_000) }), [0, null]);
     await afterwards?.(env);
@@ -149,7 +156,7 @@ async function registerAndLogIn(url, smtp) {
   const headers = { 'content-type': 'application/json' };
   const post = (path, body, more) =>
     fetch(`${url}/auth/${path}`, { method: 'POST', headers: { ...headers, ...more }, body: JSON.stringify(body) });
-  const credentials = { email: 'ada@example.org', password: 'tomato trellis sunrise 4' };
+  const credentials = { email: 'ada@example.org', password: PASSWORD };
   const mailed = once(smtp, 'mail', { signal: AbortSignal.timeout(60_000) });
 
   assert.equal((await post('register', { ...credentials, profile: { city: 'Rome' } })).status, 201);

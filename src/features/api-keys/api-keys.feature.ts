@@ -30,7 +30,7 @@ export const apiKeys: Feature = {
     'revoke-api-keys': {
       description: "revoke all of a user's API keys",
       mails: false,
-      run: async (app, user, client) => void (await app.get(ApiKeyService).revokeAll(user.id, client)),
+      run: (app, user, client) => app.get(ApiKeyService).revokeAll(user.id, client),
       done: (who) => `Revoked the API keys of ${who}.`,
       admin: {
         label: 'Revoke API keys',

@@ -1,6 +1,7 @@
 const { expect, test } = require('@jest/globals');
 const { Test } = require('@nestjs/testing');
 const { AccountService, OAuthService, TwoFactorService } = require('nestjs-gatehouse');
+const { createAuthClient } = require('nestjs-gatehouse/client');
 const { hashPassword, verifyPassword } = require('nestjs-gatehouse/password');
 const { captureMail, createUser, loginAs } = require('nestjs-gatehouse/testing');
 const { AppModule } = require('../dist/app.module');
@@ -19,9 +20,7 @@ test("the testing helpers, and all that loads at first use, work under Jest's ow
     expect((await app.get(TwoFactorService).setup(user.id, user.password)).uri).toMatch(/^otpauth:/);
     expect(await verifyPassword('text', await hashPassword('text', { algorithm: 'argon2id' }))).toBe(true);
 
-    expect(await (await fetch(`${await app.getUrl()}/auth/jwt`, { method: 'POST', headers })).json()).toHaveProperty(
-      'token',
-    );
+    expect(await createAuthClient({ url: await app.getUrl(), headers }).jwt()).toHaveProperty('token');
 
     // Jest cannot load openid-client, so nothing short of a trip to the provider may need it.
     expect(app.get(OAuthService).providers()).toMatchObject([{ name: 'acme' }]);

@@ -1,0 +1,12 @@
+export type { ListedSession } from './account.js';
+export type { AdminUser, AuditEntry, Invitation } from './admin.js';
+export type { Me } from './connection.js';
+export { type GatehouseClient, createAuthClient } from './create-client.js';
+export type { AuthState } from './current-user.js';
+export type { AuthClientErrorCode, FieldErrorCode } from './error-codes.js';
+export { AuthClientError, type FieldError } from './errors.js';
+export type { Identity } from './oauth.js';
+export type { AuthClientOptions, TokenStorage } from './options.js';
+export type { Passkey } from './passkeys.js';
+export type { ApiKey } from './programs.js';
+export type { AuthUser, LoginOutcome, NewSession, Reply } from './replies.js';
