@@ -91,18 +91,23 @@ export class Connection<Profile> {
       if (user && code === 'logged_in') this.current.set({ status: 'logged_in', user });
       else if (code === 'two_factor_setup_required') this.current.set(SETUP_REQUIRED);
       else if (user) await this.loseTrack();
+      // One who was logged in already may have new roles.
+      else if (code === 'invitation_accepted') await this.current.doubt();
       return reply as T;
     });
   }
 
-  /** A bearer client forgets its token first, so that it is logged out even if the server cannot be told. */
+  /** A bearer client forgets its token even if the server cannot be told, and tells it even if the storage fails. */
   logOut<T>(): Promise<T> {
     return this.current.change(async () => {
-      const [token, wayBack] = await this.replaceTokens();
+      const [token, wayBack] = [await this.token.read(), await this.wayBack.read()];
+      const forgetting = this.replaceTokens();
+      await forgetting.catch(() => undefined);
       if (this.options.bearer) this.current.set(LOGGED_OUT);
       await this.endQuietly([wayBack]);
       const reply = await this.transport.send<T>('POST', 'logout', undefined, token);
       this.current.set(LOGGED_OUT);
+      await forgetting;
       return reply;
     });
   }

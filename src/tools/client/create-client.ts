@@ -8,7 +8,7 @@ import type { AuthClientOptions } from './options.js';
 import { passkeyMethods } from './passkeys.js';
 import { programMethods } from './programs.js';
 
-/** Its methods work without their object, and reject with an `AuthClientError`. */
+/** Its methods work without their object, and reject with an `AuthClientError`, or with what your options throw. */
 export interface GatehouseClient<Profile = Record<string, unknown>>
   extends
     ReturnType<typeof accountMethods<Profile>>,

@@ -20,6 +20,10 @@ export class CurrentUser<Profile> {
   /** Rises when a change begins, and when it ends. */
   private epoch = 0;
   private changes = 0;
+  private lastChange: Promise<unknown> = Promise.resolve();
+  /** How many requests have been observed, and the newest of them that has set the state. */
+  private asked = 0;
+  private answered = 0;
   private isInDoubt = false;
   private loading?: Promise<void>;
 
@@ -50,18 +54,23 @@ export class CurrentUser<Profile> {
    */
   observe(): (state: AuthState<Profile>) => Promise<void> {
     const { epoch, changes } = this;
+    const number = ++this.asked;
     return async (state) => {
-      if (changes === 0 && epoch === this.epoch) this.set(state);
-      else await this.doubt();
+      if (changes > 0 || epoch !== this.epoch) return this.doubt();
+      if (number < this.answered) return;
+      this.answered = number;
+      this.set(state);
     };
   }
 
-  /** Runs what may change the session or its user. */
+  /** Runs what may change the session or its user. These take turns, or a late reply could undo a logout. */
   async change<T>(work: () => Promise<T>): Promise<T> {
     this.epoch++;
     this.changes++;
+    const result = this.lastChange.then(work);
+    this.lastChange = result.catch(() => undefined);
     try {
-      return await work();
+      return await result;
     } finally {
       this.epoch++;
       this.changes--;

@@ -11,11 +11,15 @@ export function toBase64url(bytes: ArrayBuffer | Uint8Array): string {
 }
 
 /** A tag for paths, so that an id can never name another route. */
-export const path = (parts: TemplateStringsArray, ...values: (string | number)[]): string =>
-  String.raw(parts, ...values.map((value) => encodeURIComponent(value)));
+export function path(parts: TemplateStringsArray, ...ids: (string | number)[]): string {
+  if (ids.some((id) => /^\.{0,2}$/.test(String(id)))) throw new TypeError('An id cannot be empty, or only dots.');
+  return String.raw(parts, ...ids.map((id) => encodeURIComponent(id)));
+}
 
 // By hand, since React Native's URL and URLSearchParams are incomplete.
 export function withQuery(url: string, query: Record<string, string | number | boolean | null | undefined>): string {
-  const pairs = Object.entries(query).flatMap(([name, value]) => (value == null ? [] : path`${name}=${String(value)}`));
+  const pairs = Object.entries(query).flatMap(([name, value]) =>
+    value == null ? [] : `${name}=${encodeURIComponent(value)}`,
+  );
   return pairs.length > 0 ? `${url}?${pairs.join('&')}` : url;
 }

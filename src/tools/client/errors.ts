@@ -22,6 +22,7 @@ export class AuthClientError extends Error {
   readonly errors: FieldError[];
   /** In seconds. From another origin, CORS must expose `Retry-After`. */
   readonly retryAfter: number | undefined;
+  declare readonly cause?: unknown;
 
   constructor(
     readonly code: AuthClientErrorCode,

@@ -73,12 +73,6 @@ export const loginMethods = <Profile>(api: Connection<Profile>) => ({
     check: (input: { key: string }) => api.send<OpenInvitation>('POST', 'check-invitation', input),
     /** The reply has `user` if it has logged them in. */
     accept: (input: Acceptance<Profile>) =>
-      api.current.change(async () => {
-        type Accepted = Reply<'invitation_accepted'> & Partial<NewSession<Profile>>;
-        const reply = await api.logIn<Accepted>('accept-invitation', input);
-        // One who was logged in already may have new roles.
-        await api.current.doubt();
-        return reply;
-      }),
+      api.logIn<Reply<'invitation_accepted'> & Partial<NewSession<Profile>>>('accept-invitation', input),
   },
 });

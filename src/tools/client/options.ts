@@ -10,7 +10,7 @@ export interface TokenStorage {
   removeItem(key: string): unknown;
 }
 
-export type HeaderValues = Record<string, string | undefined>;
+export type HeaderValues = Record<string, string | null | undefined>;
 
 export interface AuthClientOptions {
   /** Where the routes are, such as `https://shop.example/api/auth`. An origin alone gets `/auth`. */

@@ -42,8 +42,9 @@ export function passkeyMethods<Profile>(api: Connection<Profile>) {
   }
 
   function askDevice(options: CreationOptions | RequestOptions, { signal }: Abortable, autofill: boolean) {
-    if (webauthn) return 'user' in options ? webauthn.create(options) : webauthn.get(options);
-    return askBrowser(options, { signal, ...(autofill && { mediation: 'conditional' }) });
+    if (!webauthn) return askBrowser(options, { signal, ...(autofill && { mediation: 'conditional' }) });
+    const ended = new Promise<null>((resolve) => signal.addEventListener('abort', () => resolve(null)));
+    return Promise.race(['user' in options ? webauthn.create(options) : webauthn.get(options), ended]);
   }
 
   /** It ends the one before it, since a browser runs only one. */
@@ -63,7 +64,8 @@ export function passkeyMethods<Profile>(api: Connection<Profile>) {
     } finally {
       platform.clearTimeout(timer);
     }
-    if (running === own && own.signal.aborted) return ceremony(route, autofill);
+    // Nobody is waiting any more once the user has logged in some other way.
+    if (running === own && own.signal.aborted && !api.current.state.user) return ceremony(route, autofill);
     throw cancelled();
   }
 

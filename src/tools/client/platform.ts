@@ -18,7 +18,7 @@ export type Fetch = (
 ) => Promise<FetchReply>;
 
 export interface Abortable {
-  signal: { aborted: boolean };
+  signal: { aborted: boolean; addEventListener(type: 'abort', listener: () => void): void };
   abort(): void;
 }
 

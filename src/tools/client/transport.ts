@@ -40,7 +40,7 @@ export const unexpected = (route: string, status: number): AuthClientError =>
 /** Sends one request, and turns what goes wrong into an `AuthClientError`. */
 export class Transport {
   private readonly base: string;
-  /** Stays empty in browsers, which hide cookies from scripts and send them themselves. */
+  /** By name; one that was cleared is blank. It stays empty in browsers, which hide cookies and send them themselves. */
   private readonly cookies = new Map<string, string>();
 
   constructor(private readonly options: AuthClientOptions) {
@@ -53,7 +53,13 @@ export class Transport {
     for (const [name, value] of Object.entries(typeof given === 'function' ? await given() : given))
       if (value != null) headers[name.toLowerCase()] = value;
     if (token) headers.authorization = `Bearer ${token}`;
-    if (this.cookies.size > 0) headers.cookie = [headers.cookie, ...this.cookies.values()].filter(Boolean).join('; ');
+    if (this.cookies.size > 0) {
+      const others = (headers.cookie ?? '').split(/; */).filter((pair) => !this.cookies.has(pair.replace(/=.*/, '')));
+      headers.cookie = [...others, ...this.cookies.values()].filter(Boolean).join('; ');
+    }
+    // fetch would refuse it too, with an error that quotes it.
+    const wrong = Object.keys(headers).find((name) => /[^\t -~\x80-\xff]/.test(headers[name] ?? ''));
+    if (wrong) throw new TypeError(`The header ${wrong} holds a character that no header can.`);
     return headers;
   }
 
@@ -89,8 +95,7 @@ export class Transport {
   private keepCookies({ headers }: FetchReply): void {
     for (const line of headers.getSetCookie?.() ?? []) {
       const [pair = '', name = '', value] = /^([^=;]+)=([^;]*)/.exec(line) ?? [];
-      if (value) this.cookies.set(name, pair);
-      else this.cookies.delete(name);
+      this.cookies.set(name, value ? pair : '');
     }
   }
 }

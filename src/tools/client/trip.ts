@@ -55,7 +55,7 @@ export class Trip {
     };
   }
 
-  /** A code works once, and React may run an effect twice. So the same code shares one request, until that has failed. */
+  /** A code works once, and React may run an effect twice. So calls that overlap share one request. */
   async arrive<T>(url: string | undefined, redeem: (ticket: Ticket) => Promise<T>): Promise<T> {
     const given = (name: string) =>
       new RegExp(`^[^#]*[?&]${name}=([^&#]+)`).exec(url ?? platform.location?.href ?? '')?.[1];
@@ -66,11 +66,14 @@ export class Trip {
       throw new AuthClientError(known, 'The login at the provider did not go through.');
     }
     if (this.arrival?.code !== code) this.arrival = { code, outcome: this.redeem(code, redeem) };
+    let isOver = true;
     try {
       return (await this.arrival.outcome) as T;
     } catch (failure) {
-      if (!(failure instanceof AuthClientError) || failure.code !== 'oauth_details_required') this.arrival = undefined;
+      isOver = !(failure instanceof AuthClientError) || failure.code !== 'oauth_details_required';
       throw failure;
+    } finally {
+      if (isOver) this.arrival = undefined;
     }
   }
 

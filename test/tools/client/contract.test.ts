@@ -12,20 +12,24 @@ import { methodsOf } from './support';
 
 const FOLDER = resolve('src/tools/client');
 const NO_ROUTE = /^(subscribe|getSnapshot|getServerSnapshot|refresh|headers|passkeys\.(isSupported|cancel))$/;
+const KEEPS_TOKENS = /\blogin$|^oauth\.(finish|register)$|^(invitations\.accept|admin\.impersonate|changePassword)$/;
 
-/** The routes that each method asks for, as `post sessions/{id}`, when every reply is a success. */
+/** The routes that each method asks for, as `post sessions/{id}`. */
 async function routesByMethod() {
   const asked = [];
   const reply = { code: 'oauth_email_sent', user: {}, options: {}, sessions: [], providers: [{ name: '7', url: '/' }] };
   async function fetch(url, { method }) {
     const path = url.replace('/auth/', '').replace(/\?.*/, '');
     asked.push(`${method.toLowerCase()} ${path.replace('oauth/7', 'oauth/{provider}').replace('7', '{id}')}`);
-    return Response.json(reply);
+    const newcomer = { statusCode: 400, code: 'oauth_details_required', message: 'So that register has its turn.' };
+    return path === 'oauth/exchange' ? Response.json(newcomer, { status: 400 }) : Response.json(reply);
   }
   const auth = createAuthClient({ url: '/', fetch, webauthn: { create: () => ({}), get: () => ({}) } });
   const routes = new Map();
   for (const [name, method] of methodsOf(auth).filter(([name]) => !NO_ROUTE.test(name))) {
-    await method(/finish/.test(name) ? '?code=1' : /find|audit|list/.test(name) ? {} : '7', { next: '/' });
+    await method(/finish/.test(name) ? '?code=1' : /find|audit|list/.test(name) ? {} : '7', { next: '/' }).catch(
+      (error) => expect(name, error.message).toBe('oauth.finish'),
+    );
     // A change is followed by a look at the user.
     routes.set(
       name,
@@ -57,11 +61,16 @@ function compile() {
       return each.getProperties().flatMap(({ name }) => linesOf(fieldOf(each, name), `${path}.${name}`));
     });
   }
+  const neededIn = (type) =>
+    members(type).some(({ flags }) => flags & ts.TypeFlags.String)
+      ? []
+      : type.getProperties().flatMap(({ name, flags }) => (flags & ts.SymbolFlags.Optional ? [] : name));
   function signatureOf(name) {
     const [signature] = name.split('.').reduce(fieldOf, named('GatehouseClient')).getCallSignatures();
     const last = signature.parameters.at(-1);
     return {
       takes: last ? linesOf(checker.getTypeOfSymbol(last), '').map((line) => /^\.(\w+)/.exec(line)?.[1]) : [],
+      needs: last ? neededIn(checker.getNonNullableType(checker.getTypeOfSymbol(last))) : [],
       answers: linesOf(checker.getAwaitedType(signature.getReturnType()), ''),
     };
   }
@@ -107,11 +116,11 @@ it('has the types that the server describes, and needs no others', async () => {
     if (name === 'oauth.start') continue;
     const [method, path] = routes.at(-1).split(' ');
     const { requestBody, parameters = [], responses } = paths[`/auth/${path}`][method];
-    const { takes, answers } = signatureOf(name);
+    const { takes, needs, answers } = signatureOf(name);
     // The client keeps tokens to itself, and knows more of a captcha than the document says.
     const compared = (lines) =>
       sorted(lines).filter(
-        (line) => !/^\.captcha\./.test(line) && (name === 'jwt' || !/^\.(deviceT|t)oken /.test(line)),
+        (line) => !/^\.captcha\./.test(line) && (!KEEPS_TOKENS.test(name) || !/^\.(deviceT|t)oken /.test(line)),
       );
     expect.soft(compared(answers), name).toEqual(compared(linesIn(schemaOf(responses[200] ?? responses[201]), '')));
 
@@ -121,7 +130,9 @@ it('has the types that the server describes, and needs no others', async () => {
     ];
     const filledIn = /^(bearer|deviceToken|captcha|response|verifier|profile|autofill)?$/;
     const given = (names) => sorted(names).filter((field) => !filledIn.test(field ?? ''));
-    if (!/^(oauth|identities)\./.test(name)) expect.soft(given(takes), name).toEqual(given(fields));
+    if (/^(oauth|identities)\./.test(name)) continue;
+    expect.soft(given(takes), name).toEqual(given(fields));
+    expect.soft(given(needs), name).toEqual(given(schemaOf(requestBody)?.required ?? []));
   }
 });
 

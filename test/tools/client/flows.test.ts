@@ -87,7 +87,8 @@ describe.each([
     expect(auth.getSnapshot()).toMatchObject({ user: { email: EMAIL }, impersonatorId: 1 });
     await auth.admin.stopImpersonating();
     expect(who()).toBe(ADMIN);
-    await auth.admin.impersonate(2);
+    const clicks = [auth.admin.impersonate(2), auth.admin.impersonate(2)];
+    expect(await Promise.all(clicks.map(failureOf))).toEqual(['no failure', 'impersonation_refused']);
     travel(3 * MINUTE);
     await auth.refresh();
     expect(who()).toBe('logged_out');
@@ -139,6 +140,7 @@ describe.each([
     const again = await visit(await auth.oauth.start('acme', { next, remember: true }));
     const twice = await Promise.all([auth.oauth.finish(again), auth.oauth.finish(again)]);
     expect([...twice.map(({ code }) => code), who()]).toEqual(['logged_in', 'logged_in', user.email]);
+    expect(await failureOf(auth.oauth.finish(again))).toBe('oauth_expired');
     expect((await auth.sessions.list()).sessions).toMatchObject([{ remember: true }]);
 
     await auth.changePassword({ newPassword: PASSWORD });

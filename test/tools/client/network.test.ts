@@ -58,6 +58,38 @@ describe('the current user', () => {
     expect(seen).toEqual([EMAIL, 'logged_out']);
   });
 
+  it('follows the newer of two questions, whichever is answered first', async () => {
+    const { auth, answer, waiting, who } = offline();
+    const both = [auth.refresh(), auth.refresh()];
+    await settle();
+    waiting.reverse();
+    for (const body of [REFUSED, { user: USER }]) await answer('me', body);
+    await Promise.all(both);
+    expect(who()).toBe('logged_out');
+  });
+
+  it('ends as the last change says, since changes take turns', async () => {
+    const { auth, answer, waiting, who } = offline({ bearer: true });
+    const changes = [auth.login(ADA), auth.logout(), auth.login(ADA)];
+    await settle();
+    expect(waiting).toHaveLength(1);
+    await answer('login', { ...LOGGED_IN, token: 'first' });
+    expect((await answer('logout', { code: 'logged_out' })).headers.authorization).toBe('Bearer first');
+    await answer('login', { ...LOGGED_IN, token: 'second' });
+    await Promise.all(changes);
+    expect([who(), await auth.headers()]).toEqual([EMAIL, { authorization: 'Bearer second' }]);
+  });
+
+  it('is logged out at the server even if the storage is locked', async () => {
+    const storage = {
+      getItem: (key) => (key.endsWith('token') ? 'abc' : null),
+      removeItem: () => Promise.reject(new Error('locked')),
+    };
+    const { auth, answer, who } = offline({ bearer: true, storage });
+    await Promise.all([expect(auth.logout()).rejects.toThrow('locked'), answer('logout', { code: 'logged_out' })]);
+    expect(who()).toBe('logged_out');
+  });
+
   it('is still found if a login that overlapped the question fails', async () => {
     const { auth, answer, who } = offline();
     auth.subscribe(() => undefined);
@@ -98,6 +130,32 @@ it.each([
   const fetch = vi.fn(async () => Response.json({}));
   await createAuthClient({ url, fetch }).apiKeys.revoke('../me?x');
   expect(fetch.mock.calls[0][0]).toBe(`${base}/api-keys/..%2Fme%3Fx`);
+});
+
+it('refuses an id that is no part of a path, and a header that it does not quote', async () => {
+  const auth = createAuthClient({ url: '/', headers: { Cookie: `${PASSWORD}\n;` } });
+  for (const id of ['', '.', '..']) expect(() => auth.admin.users.get(id)).toThrow(/An id cannot/);
+  expect(inspect(await auth.me().catch((error) => error))).toMatch(
+    /^TypeError: The header cookie holds(?![^]*trellis)/,
+  );
+});
+
+it('lays its own cookies over those that it was given, and ends a native ceremony at once', async () => {
+  const headers = [
+    ['set-cookie', 'session=new; Path=/'],
+    ['set-cookie', 'gone=; Max-Age=0'],
+  ];
+  const auth = createAuthClient({
+    url: '/',
+    headers: { cookie: 'session=old; theme=dark; gone=1' },
+    fetch: async () => Response.json({ options: {} }, { headers }),
+    webauthn: { get: () => new Promise(() => undefined) },
+  });
+  const login = failureOf(auth.passkeys.login());
+  await vi.waitFor(async () => expect(await auth.headers()).toEqual({ cookie: 'theme=dark; session=new' }));
+  await settle();
+  auth.passkeys.cancel();
+  expect(await login).toBe('passkey_cancelled');
 });
 
 it.each([undefined, 'localhost:3000', 'https://shop.example/auth?v=1'])('refuses the url %j', (url) => {
