@@ -9,4 +9,4 @@ export type { Identity } from './oauth.js';
 export type { AuthClientOptions, TokenStorage } from './options.js';
 export type { Passkey } from './passkeys.js';
 export type { ApiKey } from './programs.js';
-export type { AuthUser, LoginOutcome, NewSession, Reply } from './replies.js';
+export type { AuthUser, Id, LoginOutcome, NewSession, Reply } from './replies.js';
