@@ -5,10 +5,12 @@ import {
   Module,
   type ModuleMetadata,
   type NestModule,
+  type OnApplicationShutdown,
 } from '@nestjs/common';
+import { TypeOrmModule, getDataSourceToken, getRepositoryToken } from '@nestjs/typeorm';
 import type { DataSource } from 'typeorm';
+import { AppDataSource, namesDatabase } from './base/database/app-data-source';
 import { Database } from './base/database/database';
-import { HOST_DATA_SOURCE, hostDataSource } from './base/database/host-data-source';
 import { setMigrateBeforeHostMigrations } from './base/database/migrate-before-host';
 import { openDatabase } from './base/database/open-database';
 import { nameAuthTables } from './base/database/tables';
@@ -46,9 +48,12 @@ const warn = (warning: string) => new Logger('Gatehouse').warn(warning);
 
 /** Import it once, in the root module. It is global, so its guards and services work in every other module. */
 @Module({})
-export class AuthModule implements NestModule {
+export class AuthModule implements NestModule, OnApplicationShutdown {
   /** @internal */
-  constructor(private readonly parsers: PlatformParsers) {}
+  constructor(
+    private readonly parsers: PlatformParsers,
+    private readonly source: AppDataSource,
+  ) {}
 
   static forRoot(options: AuthOptions): DynamicModule {
     return build(options, { useFactory: () => options });
@@ -66,9 +71,14 @@ export class AuthModule implements NestModule {
   configure(): void {
     this.parsers.beforeRoutes();
   }
+
+  /** Nest calls a module's hook after those of its providers, which may still write. */
+  onApplicationShutdown(): Promise<void> {
+    return this.source.close();
+  }
 }
 
-function build(structureOptions: AuthStructureOptions, { imports = [], ...source }: OptionsSource): DynamicModule {
+function build(structureOptions: AuthOptions, { imports = [], ...source }: OptionsSource): DynamicModule {
   // A missing file must stop start-up, and not some later request.
   requireWholePackage();
   const { routes, tables, dataSource, migrate } = readStructure(structureOptions);
@@ -78,30 +88,47 @@ function build(structureOptions: AuthStructureOptions, { imports = [], ...source
   const pages = mountAt(routes.pages, [...PAGE_CONTROLLERS, ...(routes.api ? [] : NEEDED_BY_PAGES)]);
   const controllers = [...api, ...pages];
 
+  // For a host's `autoLoadEntities`. The module that it answers would need that data source, and is left out.
+  if (!namesDatabase(structureOptions)) TypeOrmModule.forFeature(authEntities, dataSource);
+
+  const appDataSource: FactoryProvider<AppDataSource> = {
+    provide: AppDataSource,
+    inject: [GIVEN_OPTIONS, { token: getDataSourceToken(dataSource), optional: true }],
+    useFactory: (options: AuthOptions, host?: DataSource) =>
+      AppDataSource.open(options, authEntities, { dataSource: host, name: dataSource }),
+  };
+  const repositories = authEntities.map((entity): FactoryProvider => ({
+    provide: getRepositoryToken(entity, dataSource),
+    inject: [Database],
+    useFactory: (opened: Database) => opened.dataSource.getRepository(entity),
+  }));
   const config: FactoryProvider<AuthConfig> = {
     provide: AUTH_CONFIG,
-    inject: [HOST_DATA_SOURCE, GIVEN_OPTIONS],
-    useFactory: async (source: DataSource, options: object) => {
-      const checked = checkOptions(await withSettings(options, source, warn));
-      optionWarnings(checked).forEach(warn);
-      for (const controller of controllers) ROUTES.hideThoseOff(controller, checked);
-      describeRoutes(api, pages, checked, featuresOn(checked));
-      return checked;
-    },
+    inject: [AppDataSource, GIVEN_OPTIONS],
+    useFactory: (source: AppDataSource, options: object) =>
+      source.use(async (opened) => {
+        const checked = checkOptions(await withSettings(options, opened, warn));
+        optionWarnings(checked).forEach(warn);
+        for (const controller of controllers) ROUTES.hideThoseOff(controller, checked);
+        describeRoutes(api, pages, checked, featuresOn(checked));
+        return checked;
+      }),
   };
   const database: FactoryProvider<Database> = {
     provide: Database,
-    inject: [HOST_DATA_SOURCE, AUTH_CONFIG],
-    useFactory: (source: DataSource, checked: AuthConfig) =>
-      openDatabase(source, { entities: authEntities, migrations: migrationsFor(checked) }, checked, warn),
+    inject: [AppDataSource, AUTH_CONFIG],
+    useFactory: (source: AppDataSource, checked: AuthConfig) =>
+      source.use((opened) =>
+        openDatabase(opened, { entities: authEntities, migrations: migrationsFor(checked) }, checked, warn),
+      ),
   };
 
   return {
     module: AuthModule,
     global: true,
-    imports: [...imports, hostDataSource(authEntities, dataSource)],
+    imports,
     controllers,
-    providers: [{ provide: GIVEN_OPTIONS, ...source }, config, database, ...PROVIDERS],
+    providers: [{ provide: GIVEN_OPTIONS, ...source }, appDataSource, config, database, ...repositories, ...PROVIDERS],
     exports: [AUTH_CONFIG, ...PROVIDERS],
   };
 }

@@ -1,4 +1,4 @@
-// MD5-crypt and SHA-crypt over Node's digests, for src/core/password/crypt.format.ts. Their rounds would stall the event loop.
+// MD5-crypt, SHA-crypt and phpass over Node's digests, for src/core/password/formats/crypt.ts. Their rounds would stall the event loop.
 const { hash } = require('node:crypto');
 const { parentPort } = require('node:worker_threads');
 
@@ -7,6 +7,7 @@ const NOTHING = Buffer.alloc(0);
 
 /** The order in which each scheme writes out the bytes of its last digest. */
 const BYTE_ORDER = {
+  phpass: [2, 1, 0, 5, 4, 3, 8, 7, 6, 11, 10, 9, 14, 13, 12, 15],
   md5: [0, 6, 12, 1, 7, 13, 2, 8, 14, 3, 9, 15, 4, 10, 5, 11],
   sha256: [
     0, 10, 20, 21, 1, 11, 12, 22, 2, 3, 13, 23, 24, 4, 14, 15, 25, 5, 6, 16, 26, 27, 7, 17, 18, 28, 8, 9, 19, 29, 31,
@@ -53,7 +54,6 @@ function shaStart(digest, password, salt) {
   return [first, standIn(password, password.length), standIn(salt, 16 + first[0])];
 }
 
-/** Answers the part of the hash after its last `$`. */
 function crypt({ algorithm, rounds, ...given }) {
   const digest = (parts) => hash(algorithm, Buffer.concat(parts), 'buffer');
   const [first, password, salt] = (algorithm === 'md5' ? md5Start : shaStart)(digest, given.password, given.salt);
@@ -62,7 +62,17 @@ function crypt({ algorithm, rounds, ...given }) {
     const middle = [round % 3 ? salt : NOTHING, round % 7 ? password : NOTHING];
     last = digest(round % 2 ? [password, ...middle, last] : [last, ...middle, password]);
   }
-  return encode(Buffer.from(BYTE_ORDER[algorithm].map((index) => last[index])));
+  return last;
 }
 
-parentPort.on('message', (job) => parentPort.postMessage(crypt(job)));
+function phpass({ rounds, salt, password }) {
+  let last = salt;
+  for (let round = 0; round <= rounds; round++) last = hash('md5', Buffer.concat([last, password]), 'buffer');
+  return last;
+}
+
+// It answers the part of the hash after its salt.
+parentPort.on('message', (job) => {
+  const last = (job.algorithm === 'phpass' ? phpass : crypt)(job);
+  parentPort.postMessage(encode(Buffer.from(BYTE_ORDER[job.algorithm].map((index) => last[index]))));
+});

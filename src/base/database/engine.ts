@@ -9,6 +9,8 @@ const ENGINES: Partial<Record<string, Engine>> = {
   'better-sqlite3': 'sqlite',
 };
 
+export const ENGINE_TYPES = Object.keys(ENGINES);
+
 /** A text column in the order of its characters' numbers, in which all that start alike stand together. */
 export const inByteOrder = (column: string, engine: Engine): string =>
   engine === 'postgres' ? `${column} COLLATE "C"` : column;

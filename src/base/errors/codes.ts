@@ -28,6 +28,7 @@ const SHARED_ERRORS = {
   user_not_found: 404,
   session_not_found: 404,
   email_taken: 409,
+  external_id_taken: 409,
   last_login_method: 409,
   user_blocked: 429,
   too_many_requests: 429,

@@ -4,6 +4,7 @@ import { auditRule, emailRule, keysRule } from './account.options';
 import type { ProfileClass } from './auth.options';
 import { blockingRule, throttleRule } from './blocking.options';
 import { captchaRule } from './captcha.options';
+import { databaseRule } from './database.options';
 import { type MailKind, mailRule } from './mail.options';
 import { type PageName, pagesRule } from './pages.options';
 import { passwordRule } from './password.options';
@@ -30,6 +31,8 @@ const messagesRule = refine(dictionary(dictionary(text)), (messages) => {
 
 /** The other options that belong to no one feature. */
 export const runtimeFields = (mails: readonly MailKind[], pages: readonly PageName[]) => ({
+  database: databaseRule,
+  newExternalId: optional(callback<() => string>()),
   site: siteRule,
   cookie: cookieRule,
   session: sessionRule,

@@ -1,3 +1,4 @@
+import type { DataSourceOptions } from 'typeorm';
 import type { FeatureFields } from '../vocabulary';
 import type { AuditOptions, EmailOptions, KeysOptions } from './account.options';
 import type { BlockingOptions, ThrottleOptions } from './blocking.options';
@@ -28,6 +29,10 @@ export interface AuthStructureOptions {
 
 /** The options that a `forRootAsync` factory returns. */
 export interface AuthRuntimeOptions extends FeatureFields<'options'> {
+  /** A URL or TypeORM's options, for a connection of our own. Default: the host's TypeORM data source. */
+  database?: string | DataSourceOptions;
+  /** Makes the `externalId` of each new account that is given none, as `randomUUID` does. */
+  newExternalId?: () => string;
   site?: SiteOptions;
   cookie?: CookieOptions;
   session?: SessionOptions;

@@ -8,6 +8,7 @@ import {
   integer,
   isRecord,
   list,
+  neverBlank,
   offByDefault,
   oneOf,
   optional,
@@ -79,6 +80,10 @@ export interface HashOptions {
    * that `password_verify` would check, except those that start with `$2b$`.
    */
   legacyPrehash?: (password: string) => string | Uint8Array | Promise<string | Uint8Array>;
+  /** Devise's `config.pepper`. With it, every `$2a$` hash is read as Devise's. */
+  devisePepper?: string;
+  /** The password hash parameters of a Firebase project, as its console shows them. */
+  firebase?: { signerKey: string; saltSeparator: string; rounds: OrText<number>; memCost: OrText<number> };
   /** How many hashes may wait for a thread before more are refused. Default 128. */
   queueLimit?: OrText<number>;
 }
@@ -131,6 +136,23 @@ const legacy: Rule<readonly LegacyScheme[]> = (value, place) =>
     ? refine(list(legacyScheme), unreachableScheme)(value, place)
     : [legacyScheme(value, place)];
 
+/** It is kept exactly as given. */
+const devisePepper = neverBlank(
+  rule('text', (value) => (typeof value === 'string' && value.trim() ? value : undefined)),
+);
+
+const base64 = (least: number) =>
+  textRule('base64, as the Firebase console shows it', (value) =>
+    value.length >= least && /^[\w+/-]+={0,2}$/.test(value) ? value : undefined,
+  );
+
+const firebase = group({
+  signerKey: base64(24),
+  saltSeparator: base64(2),
+  rounds: integer(1, 8),
+  memCost: integer(1, 14),
+});
+
 const timeout = refine(
   duration,
   ({ milliseconds }) => milliseconds > 60_000 && 'must be a minute at most, since a request waits',
@@ -161,6 +183,8 @@ const passwordSettings = refine(
     previousPeppers: list(secret),
     legacy,
     legacyPrehash: optional(callback<NonNullable<HashOptions['legacyPrehash']>>()),
+    devisePepper: optional(devisePepper),
+    firebase: optional(firebase),
     queueLimit: withDefault(integer(0), 128),
   }),
   ({ memoryCost, timeCost, threads }) => {

@@ -1,11 +1,11 @@
+import { readOldFormat } from './formats';
 import { LegacySchemes } from './legacy-schemes';
-import { readOldFormat } from './old-formats';
 import { readForeign, readModern } from './stored-hash';
 
 export interface HashDescription {
   /** A short name for people. A damaged hash has the name of the format that it starts like. */
   format: string;
-  /** Whether any password can match it without `password.legacy`. */
+  /** Whether any password can match it without `password.legacy`, once any secret of its source's is given. */
   verifiable: boolean;
   /** bcrypt's cost. */
   cost?: number;
@@ -31,11 +31,12 @@ const NO_LEGACY = new LegacySchemes([]);
 
 /** Says what a stored hash is, from its text alone. It never hashes, so an import can ask about every row. */
 export function describeHash(stored: string): HashDescription {
-  const text = readForeign(stored)?.hash ?? stored;
-  const modern = readModern(text);
+  const foreign = readForeign(stored) ?? { hash: stored };
+  const modern = readModern(foreign.hash);
   if (!modern) {
-    const format = NAMES.find(([, pattern]) => pattern.test(text))?.[0] ?? 'unknown';
-    return { format, verifiable: readOldFormat(text)?.tooCostly === false };
+    const old = readOldFormat(foreign);
+    const format = old?.format ?? NAMES.find(([, pattern]) => pattern.test(foreign.hash))?.[0] ?? 'unknown';
+    return { format, verifiable: old?.tooCostly === false };
   }
   const { algorithm, tooCostly, steps } = modern;
   return {

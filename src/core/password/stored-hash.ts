@@ -4,13 +4,15 @@ import { Bcrypt } from './bcrypt.algorithm';
 
 // These formats live in users' databases. Add to them, but never change what an existing one means.
 const TAGGED = /^\$gatehouse\$([^$]+)(\$.+)$/;
-const STEPS = /^(?:wrap=([a-z\d()+-]+)(?::([\w-]+))?,|(cut72),)?(?:(prehash),|pepper=([\da-f]{8}),)?$/;
+const STEPS = /^(?:(trim),)?(?:wrap=([a-z\d()+-]+)(?::([\w-]+))?,|(cut72),)?(?:(prehash),|pepper=([\da-f]{8}),)?$/;
 const SALTED = /^\$gatehouse-salt\$([\w-]+)\$(.+)$/s;
 
 export const LONGEST_STORED_HASH = 1024;
 
 /** What is done to a password before the algorithm sees it, in this order. */
 export interface Steps {
+  /** Drop the white space around it, as the system did that it was first set in. */
+  trim?: boolean;
   /** Replace it with its hash under an old scheme. */
   wrap?: { scheme: string; salt?: string };
   /** Keep only the bytes that bcrypt read when the hash was first made elsewhere. */
@@ -35,14 +37,15 @@ const decode = (salt: string | undefined) => salt && Buffer.from(salt, 'base64ur
 
 const isOurs = (stored: string) => stored.startsWith('$gatehouse');
 
-const isStorable = (stored: unknown): stored is string =>
+export const isStorable = (stored: unknown): stored is string =>
   typeof stored === 'string' && stored.length > 0 && stored.length <= LONGEST_STORED_HASH;
 
 function readSteps(tags: string): Steps | undefined {
   const match = STEPS.exec(`${tags},`);
   if (!match) return undefined;
-  const [, scheme, salt, cut72, prehash, pepper] = match;
-  return { wrap: scheme ? { scheme, salt: decode(salt) } : undefined, cut72: !!cut72, prehash: !!prehash, pepper };
+  const [, trim, scheme, salt, cut72, prehash, pepper] = match;
+  const wrap = scheme ? { scheme, salt: decode(salt) } : undefined;
+  return { trim: !!trim, wrap, cut72: !!cut72, prehash: !!prehash, pepper };
 }
 
 /** Reads a bcrypt or Argon2 hash, with or without our tags. */
@@ -55,8 +58,9 @@ export function readModern(stored: unknown): ModernHash | undefined {
 }
 
 /** With no steps the hash stays as it is, so that other software can verify it. */
-export function writeModern({ wrap, cut72, prehash, pepper }: Steps, standardHash: string): string {
+export function writeModern({ trim, wrap, cut72, prehash, pepper }: Steps, standardHash: string): string {
   const tags = [
+    trim && 'trim',
     wrap && `wrap=${wrap.scheme}${wrap.salt ? `:${encode(wrap.salt)}` : ''}`,
     cut72 && 'cut72',
     prehash && 'prehash',

@@ -8,6 +8,7 @@ import { User, type UserStatus } from './user.entity';
 
 export interface UserRow {
   user_id: number;
+  external_id: string | null;
   email: string;
   email_verified: boolean | number | null;
   status: UserStatus;
@@ -20,11 +21,12 @@ export interface UserRow {
 
 const USER_COLUMNS =
   'u.id AS user_id, u.email, u.email_verified, u.status, u.two_factor_enabled, u.language, u.profile, u.metadata, ' +
-  'u.created_at AS user_created_at';
+  'u.external_id, u.created_at AS user_created_at';
 
 function userFrom(row: UserRow): User {
   const user = new User();
   user.id = row.user_id;
+  user.externalId = row.external_id;
   user.email = row.email;
   user.emailVerified = row.email_verified === null ? null : Boolean(row.email_verified);
   user.status = row.status;

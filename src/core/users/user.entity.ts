@@ -17,6 +17,10 @@ export class User<Profile extends ObjectLiteral = Record<string, unknown>> {
   @PrimaryGeneratedColumn({ name: 'id', type: 'integer' })
   id!: number;
 
+  /** The id by which the host, or the system that the user came from, knows them. It is unique, and in no reply. */
+  @TextColumn('external_id', 255, { nullable: true })
+  externalId!: string | null;
+
   /** In canonical form: lower case, normalised, and with its domain in Unicode. */
   @TextColumn('email', 254)
   email!: string;

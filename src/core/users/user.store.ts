@@ -1,11 +1,13 @@
-import { Injectable } from '@nestjs/common';
+import { Inject, Injectable } from '@nestjs/common';
 import { Database } from '../../base/database/database';
 import { isDuplicate } from '../../base/database/database-errors';
 import type { Db, Transaction } from '../../base/database/db';
-import { AuthError, fieldError } from '../../base/errors/auth.error';
+import { AuthError, fieldError, reasonOf, unavailable } from '../../base/errors/auth.error';
+import { AUTH_CONFIG, type AuthConfig } from '../../base/options/auth.config';
 import { readId } from '../../base/validation/arguments';
 import { type Chosen, ChosenFields } from './chosen-fields';
 import { spellingsOf } from './email-address';
+import { externalIdSpellings, readExternalId } from './external-id';
 import { type UserRow, UserRows } from './user-rows';
 import { User, type UserStatus } from './user.entity';
 
@@ -24,13 +26,20 @@ export type AccountWork<T> = (tx: Transaction, account: Account) => Promise<T>;
 
 export type NewUser = Pick<User, 'email' | 'emailVerified' | 'status' | 'language' | 'profile' | 'metadata'> & {
   chosen: Chosen;
+  externalId?: string;
 };
-export type UserChanges = Partial<Omit<User, 'id' | 'createdAt'>>;
-export type UserKey = { id: unknown } | { email: unknown };
+export type UserChanges = Partial<Omit<User, 'id' | 'externalId' | 'createdAt'>>;
+export type UserKey = { id: unknown } | { email: unknown } | { externalId: unknown };
 
 export function readUserId(value: unknown): number | undefined {
   const id = readId(value);
   return id !== undefined && id <= LARGEST_ID ? id : undefined;
+}
+
+/** The column that a key is of, and the values that it may stand for there, the closest first. */
+function lookUpBy(key: UserKey): [column: string, values: unknown[]] {
+  if ('id' in key) return ['id', [readUserId(key.id)].filter((id) => id !== undefined)];
+  return 'email' in key ? ['email', spellingsOf(key.email)] : ['external_id', externalIdSpellings(key.externalId)];
 }
 
 function refuseDuplicate(error: unknown): never {
@@ -42,6 +51,7 @@ export class UserStore {
   private readonly table: string;
 
   constructor(
+    @Inject(AUTH_CONFIG) private readonly config: AuthConfig,
     private readonly database: Database,
     private readonly rows: UserRows,
     private readonly chosen: ChosenFields,
@@ -77,7 +87,7 @@ export class UserStore {
     return rows.map((row) => this.rows.read(row));
   }
 
-  /** Throws `email_taken`. The unique index decides, so parallel requests cannot both win. */
+  /** Throws `email_taken` and `external_id_taken`. The unique indexes decide, so parallel requests cannot both win. */
   async insert(tx: Transaction, fields: NewUser, passwordHash: string | null): Promise<Account> {
     const { email, emailVerified, status, language, profile, metadata } = fields;
     // Not a parameter, since SQLite's driver takes no booleans.
@@ -90,6 +100,7 @@ export class UserStore {
       )
       .catch(refuseDuplicate);
     const account = found(await this.select(tx, { email }, ''));
+    await this.giveExternalId(tx, account.user, fields.externalId);
     await this.chosen.store(tx, account.user, fields.chosen);
     return account;
   }
@@ -122,16 +133,39 @@ export class UserStore {
     await tx.manager.delete(User, { id: user.id });
   }
 
+  /** A statement of its own, since no engine says in a plain way which of two indexes refused a row. */
+  private async giveExternalId(tx: Transaction, user: User, given: string | undefined): Promise<void> {
+    const id = given ?? this.newExternalId();
+    if (id === undefined) return;
+    await tx.execute(`UPDATE ${this.table} SET external_id = ? WHERE id = ?`, [id, user.id]).catch((error: unknown) => {
+      if (!isDuplicate(error)) throw error;
+      throw given
+        ? fieldError('externalId', 'external_id_taken')
+        : unavailable('newExternalId answered an id that is taken.');
+    });
+    user.externalId = id;
+  }
+
+  private newExternalId(): string | undefined {
+    const { newExternalId } = this.config;
+    try {
+      const id = newExternalId && readExternalId(newExternalId());
+      if (newExternalId && !id) throw new Error('it must answer text of 1 to 255 characters');
+      return id;
+    } catch (error) {
+      throw unavailable(`newExternalId failed: ${reasonOf(error)}`);
+    }
+  }
+
   private async select(db: Db, key: UserKey, lock: string): Promise<Account | undefined> {
-    const [column, values] =
-      'id' in key ? ['id', [readUserId(key.id)].filter((id) => id !== undefined)] : ['email', spellingsOf(key.email)];
+    const [column, values] = lookUpBy(key);
     if (values.length === 0) return undefined;
     const where = values.map(() => `u.${column} = ?`).join(' OR ');
     const rows = await db.rows<UserRow & { password_hash: string | null; password_version: number }>(
       `SELECT ${this.rows.columns}, u.password_hash, u.password_version FROM ${this.table} u WHERE ${where}${lock}`,
       values,
     );
-    const rank = ({ email }: UserRow) => values.findIndex((value) => value === email);
+    const rank = (row: UserRow) => values.indexOf(Reflect.get(row, column));
     const [row] = rows.sort((a, b) => rank(a) - rank(b));
     return row && { user: this.rows.read(row), passwordHash: row.password_hash, passwordVersion: row.password_version };
   }

@@ -147,6 +147,12 @@ export class AccountService {
     return this.management.find({ email }) as Promise<User<Profile> | null>;
   }
 
+  findByExternalId<Profile extends ObjectLiteral = Record<string, unknown>>(
+    externalId: string,
+  ): Promise<User<Profile> | null> {
+    return this.management.find({ externalId }) as Promise<User<Profile> | null>;
+  }
+
   async isEmailTaken(email: string): Promise<boolean> {
     return (await this.findByEmail(email)) !== null;
   }

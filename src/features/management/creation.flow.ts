@@ -5,6 +5,7 @@ import type { AuthClient } from '../../base/http/auth-client';
 import { AuthEvents } from '../../core/events/auth-events';
 import { NewPassword } from '../../core/login/new-password';
 import { PasswordService } from '../../core/password/password.service';
+import { readExternalId } from '../../core/users/external-id';
 import { type UpdateUserInput, UserFields } from '../../core/users/user-fields';
 import { USER_STATUSES, type User, type UserStatus } from '../../core/users/user.entity';
 import { UserStore } from '../../core/users/user.store';
@@ -13,6 +14,8 @@ const LONGEST_FOREIGN_HASH = 512;
 
 export interface CreateUserInput extends UpdateUserInput {
   email: string;
+  /** Your own id for the user, such as a UUID. */
+  externalId?: string | null;
   /** Without this or `passwordHash`, the user chooses a password through a reset. */
   password?: string;
   /** A hash made elsewhere. It is upgraded at the first login. */
@@ -40,11 +43,14 @@ export class CreationFlow {
   ) {}
 
   async create(input: CreateUserInput, client: AuthClient): Promise<User> {
-    const given = await this.fields.forNew(input, ['password', 'passwordHash', 'passwordSalt', 'status']);
-    const fields = { ...given, status: checkStatus(input.status ?? 'active') };
+    const given = await this.fields.forNew(input, ['password', 'passwordHash', 'passwordSalt', 'status', 'externalId']);
+    const externalId = readExternalId(input.externalId);
+    if (input.externalId != null && !externalId) throw invalidField('externalId');
+    const fields = { ...given, externalId, status: checkStatus(input.status ?? 'active') };
     const hash = await this.firstHash(input, fields.email, client);
-    // The unique index knows only the clean spelling.
+    // Each unique index knows only the clean spelling.
     if (await this.users.find({ email: input.email })) throw fieldError('email', 'email_taken');
+    if (externalId && (await this.users.find({ externalId }))) throw fieldError('externalId', 'external_id_taken');
     return this.database.transaction(async (tx) => {
       const { user } = await this.users.insert(tx, fields, hash);
       await this.events.emit(tx, 'account.created', { user }, client);

@@ -54,6 +54,7 @@ export async function appOptions(host: Host, siteKey: string | undefined, dataSo
     ...base,
     tables: host.tables,
     dataSource: undefined,
+    database: undefined,
     migrate: false,
     routes: { api: false, pages: false },
     throttle: false,

@@ -1,22 +1,37 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { DataSource, type DataSourceOptions } from 'typeorm';
+import type { DataSource, DataSourceOptions } from 'typeorm';
+import { connect } from '../../base/database/connect';
 import { dataSourceOptionsOf } from '../../base/database/database-url';
 import { AuthError, reasonOf } from '../../base/errors/auth.error';
-import { CommandError, messageOf } from './command.error';
-
-const CONNECT_TIMEOUT_MS = 10_000;
-const DRIVERS: Partial<Record<string, string>> = { postgres: 'pg', mysql: 'mysql2', mariadb: 'mysql2' };
+import { messageOf } from '../../base/errors/message-of';
+import { checkWith } from '../../base/options/auth.config';
+import type { AuthOptions } from '../../base/options/auth.options';
+import { databaseRule } from '../../base/options/database.options';
+import { isBlank } from '../../base/options/environment-text';
+import { CommandError } from './command.error';
+import type { Streams } from './terminal';
 
 /** Reads the URL that a flag, or else an environment variable, gives. */
 export function databaseOf(url: string | undefined, flag: string, variable: string): DataSourceOptions {
   if (!url?.trim()) throw new CommandError('usage', `Give the database's URL with ${flag} or in ${variable}.`);
   try {
-    const options = dataSourceOptionsOf(url);
-    return options.type === 'postgres' ? { ...options, connectTimeoutMS: CONNECT_TIMEOUT_MS } : options;
+    return dataSourceOptionsOf(url);
   } catch (error) {
     throw new CommandError('usage', `${flag}: ${messageOf(error)}`);
   }
+}
+
+/** Gatehouse's own. The app's option `database` comes before `DATABASE_URL`, which may be that of another ORM. */
+export function ourDatabase(
+  flag: string,
+  { url, schema }: { url?: string; schema?: string },
+  options: AuthOptions | undefined,
+  env: Streams['env'],
+): DataSourceOptions {
+  const own =
+    url === undefined && !isBlank(options?.database) && checkWith(databaseRule, options?.database, 'database');
+  return inSchema(own || databaseOf(url ?? env.DATABASE_URL, flag, 'DATABASE_URL'), schema);
 }
 
 /** Applies `--schema` to Gatehouse's database. Each query then names it, so a pooler need not pass on a search path. */
@@ -30,18 +45,6 @@ export function inSchema(options: DataSourceOptions, given: string | undefined):
 /** The path of a SQLite file that opening would create. */
 export function missingFile(options: DataSourceOptions): string | undefined {
   return options.type === 'better-sqlite3' && !existsSync(options.database) ? resolve(options.database) : undefined;
-}
-
-async function connect(options: DataSourceOptions, what: string): Promise<DataSource> {
-  try {
-    return await new DataSource(options).initialize();
-  } catch (error) {
-    if (!(error instanceof Error && error.name === 'DriverPackageNotInstalledError')) {
-      throw new CommandError('failed', `Cannot open ${what}: ${messageOf(error)}`);
-    }
-    const driver = DRIVERS[options.type] ?? options.type;
-    throw new CommandError('failed', `Opening ${what} needs the package ${driver}. Run: npm install ${driver}`);
-  }
 }
 
 function asCommandError(error: AuthError): CommandError {

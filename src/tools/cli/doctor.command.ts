@@ -57,7 +57,7 @@ export async function doctor(terminal: Terminal, flags: HostFlags): Promise<numb
   const connected = await findings.run(
     'database',
     () => {
-      const database = hostDatabase(terminal, flags);
+      const database = hostDatabase(terminal, flags, host);
       const readOnly = database.type === 'better-sqlite3' ? { ...database, readonly: true } : database;
       return withDatabase(readOnly, async (dataSource) => {
         if (host) await examine(findings, host, dataSource);

@@ -1,5 +1,5 @@
 import { AuthError, reasonOf } from '../../base/errors/auth.error';
-import { messageOf } from './command.error';
+import { messageOf } from '../../base/errors/message-of';
 import { withoutPasswords } from './terminal';
 
 const CHECKS = ['options', 'database', 'migrations', 'site.key', 'start-up', 'smtp'] as const;

@@ -1,11 +1,12 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { nameAuthTables } from '../../base/database/tables';
+import { messageOf } from '../../base/errors/message-of';
 import type { AuthOptions } from '../../base/options/auth.options';
 import { isRecord } from '../../base/options/rules';
 import type { TablesOptions } from '../../base/options/tables.options';
 import { loadLazily } from '../../base/package/package-files';
-import { CommandError, messageOf } from './command.error';
+import { CommandError } from './command.error';
 import type { HostFlags } from './flags';
 import type { Terminal } from './terminal';
 import { decodeText } from './text';

@@ -1,4 +1,5 @@
 import type { DataSource } from 'typeorm';
+import { messageOf } from '../../base/errors/message-of';
 import { checkWith } from '../../base/options/auth.config';
 import { A_CHARSET, charsetNamed } from '../../base/options/charset';
 import { settingsRule } from '../../base/options/settings.options';
@@ -6,7 +7,7 @@ import type { SettingsHints } from '../phpauth/import/site-settings';
 import { readIniFile } from '../phpauth/settings/ini-file';
 import type { TextReading } from '../phpauth/settings/latin1';
 import { entriesInTable, entriesOutsideSql, tableOf } from '../phpauth/settings/setting-entries';
-import { CommandError, messageOf } from './command.error';
+import { CommandError } from './command.error';
 import type { Host } from './host';
 import type { ImportFlags } from './import.flags';
 

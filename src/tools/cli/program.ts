@@ -1,6 +1,7 @@
 import { Command, CommanderError, InvalidArgumentError, Option } from 'commander';
+import { messageOf } from '../../base/errors/message-of';
 import { VERSION } from '../../base/package/package-files';
-import { CommandError, EXIT, messageOf } from './command.error';
+import { CommandError, EXIT } from './command.error';
 import { copyFiles } from './copy-files.command';
 import { type RotateFlags, type UserFlags, addRoles, durationIn, givenFlags, withHostFlags, withJson } from './flags';
 import { type ImportFlags, withImportFlags } from './import.flags';

@@ -12,7 +12,7 @@ import { IN_COMMAND } from '../../core/site-key/site-key-check';
 import { authEntities } from '../../wiring/entities';
 import { type AppOptions, appOptions } from './app-options';
 import { CommandError } from './command.error';
-import { databaseOf, inSchema, missingFile, withConnection } from './connection';
+import { missingFile, ourDatabase, withConnection } from './connection';
 import type { HostFlags } from './flags';
 import { type Host, readHost } from './host';
 import { guessRoles } from './role-options';
@@ -31,8 +31,8 @@ class CommandModule {
   }
 }
 
-export const hostDatabase = ({ streams }: Terminal, flags: HostFlags) =>
-  inSchema(databaseOf(flags.database ?? streams.env.DATABASE_URL, '--database', 'DATABASE_URL'), flags.schema);
+export const hostDatabase = ({ streams }: Terminal, { database, schema }: HostFlags, host?: Host) =>
+  ourDatabase('--database', { url: database, schema }, host?.options, streams.env);
 
 export async function requireTables(dataSource: DataSource, needed = SHARED_MIGRATIONS): Promise<void> {
   const pending = await pendingMigrations(dataSource, needed);
@@ -58,9 +58,8 @@ export async function withTables<T>(
   flags: HostFlags,
   work: (dataSource: DataSource, host: Host) => Promise<T>,
 ): Promise<T> {
-  const database = hostDatabase(terminal, flags);
   const host = await readHost(terminal, flags);
-  return withDatabase(database, async (dataSource) => {
+  return withDatabase(hostDatabase(terminal, flags, host), async (dataSource) => {
     await requireTables(dataSource);
     return work(dataSource, host);
   });

@@ -15,8 +15,9 @@ import { type Services, hostDatabase, withServices, withTables } from './service
 import { type Terminal, counted } from './terminal';
 
 export async function runMigrations(terminal: Terminal, flags: HostFlags): Promise<number> {
-  const database = hostDatabase(terminal, flags);
-  const indexes = indexesAskedBy((await readHost(terminal, flags)).options ?? {});
+  const host = await readHost(terminal, flags);
+  const database = hostDatabase(terminal, flags, host);
+  const indexes = indexesAskedBy(host.options ?? {});
   const migrations = await withConnection(database, 'the database', async (dataSource) => {
     const ran = [...(await migrate(dataSource)), ...(indexes.length > 0 ? await migrate(dataSource, indexes) : [])];
     for (const name of await pendingMigrations(dataSource, ALL_MIGRATIONS)) {

@@ -18,6 +18,7 @@ export type ServerErrorCode =
   | 'email_taken'
   | 'emailkey_expired'
   | 'emailkey_incorrect'
+  | 'external_id_taken'
   | 'forbidden'
   | 'fresh_login_required'
   | 'function_disabled'

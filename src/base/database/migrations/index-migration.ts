@@ -17,12 +17,7 @@ export abstract class IndexMigration extends RecordedMigration {
 
   protected apply(schema: Schema): Promise<void> {
     return betweenOthers(schema, async () => {
-      for (const [table, suffix, columns] of this.indexes(schema.engine)) {
-        const { name, sql } = schema.tables[table];
-        const index = schema.engine === 'mysql' ? `\`${name}_${suffix}\`` : `IF NOT EXISTS "${name}_${suffix}"`;
-        if (!(await isInMysql(schema, table, suffix)))
-          await schema.runner.query(`CREATE INDEX ${index} ON ${sql} (${columns})`);
-      }
+      for (const index of this.indexes(schema.engine)) await addIndex(schema, index);
     });
   }
 
@@ -30,6 +25,13 @@ export abstract class IndexMigration extends RecordedMigration {
   protected revert(): Promise<void> {
     return Promise.resolve();
   }
+}
+
+export async function addIndex(schema: Schema, [table, suffix, columns]: NewIndex, kind = 'INDEX'): Promise<void> {
+  const { name, sql } = schema.tables[table];
+  const index = schema.engine === 'mysql' ? `\`${name}_${suffix}\`` : `IF NOT EXISTS "${name}_${suffix}"`;
+  if (!(await isInMysql(schema, table, suffix)))
+    await schema.runner.query(`CREATE ${kind} ${index} ON ${sql} (${columns})`);
 }
 
 /** MySQL has no IF NOT EXISTS for an index. */

@@ -2,6 +2,7 @@ import type { MigrationInterface } from 'typeorm';
 import { GatehouseAccounts1797638400000 } from './1797638400000-accounts';
 import { GatehouseImports1797638400001 } from './1797638400001-imports';
 import { GatehouseProofs1797724800000 } from './1797724800000-proofs';
+import { GatehouseExternalIds1797724800013 } from './1797724800013-external-ids';
 import type { RecordedMigration } from './recorded-migration';
 
 export type MigrationClass = new () => RecordedMigration;
@@ -11,6 +12,7 @@ export const SHARED_MIGRATIONS: readonly MigrationClass[] = [
   GatehouseAccounts1797638400000,
   GatehouseImports1797638400001,
   GatehouseProofs1797724800000,
+  GatehouseExternalIds1797724800013,
 ];
 
 const known = [...SHARED_MIGRATIONS];

@@ -1,0 +1,25 @@
+import type { DataSourceOptions } from 'typeorm';
+import { dataSourceOptionsOf } from '../database/database-url';
+import { ENGINE_TYPES } from '../database/engine';
+import { type Rule, isRecord, optional, report } from './rules';
+
+/** Ours alone is in that data source, and only our migrations may shape its tables. */
+const NOT_TAKEN = ['entities', 'migrations', 'synchronize', 'migrationsRun', 'dropSchema'];
+
+const database: Rule<DataSourceOptions> = (value, place) => {
+  if (typeof value === 'string') {
+    try {
+      return dataSourceOptionsOf(value);
+    } catch (error) {
+      return report(place, `is not usable. ${(error as Error).message}`);
+    }
+  }
+  if (!isRecord(value) || !ENGINE_TYPES.includes(value.type as string))
+    return report(place, `must be a URL, or TypeORM's options with a type of ${ENGINE_TYPES.join(', ')}`);
+  const refused = NOT_TAKEN.filter((name) => value[name]);
+  return refused.length > 0
+    ? report(place, `cannot have ${refused.join(' or ')}`)
+    : (value as unknown as DataSourceOptions);
+};
+
+export const databaseRule = optional(database);
