@@ -1,5 +1,5 @@
-import { type ImportReport, PARTS, REASONS } from '../phpauth/import/report';
-import { CHANGES, FATES } from '../phpauth/sync/changes';
+import { type ImportReport, PARTS, REASONS } from '../import/engine/report';
+import { CHANGES, FATES } from '../import/sync/changes';
 
 const LINE_WIDTH = 100;
 

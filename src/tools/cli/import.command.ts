@@ -1,12 +1,12 @@
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { auditRule } from '../../base/options/account.options';
 import { usable } from '../../base/options/rules';
-import type { ImportReport } from '../phpauth/import/report';
+import { Source } from '../import/database/source';
+import type { ImportReport } from '../import/engine/report';
+import { Target } from '../import/engine/target';
+import { WrongSourceError } from '../import/sync/sync';
+import { WallClock } from '../import/values/wall-clock';
 import { SiteImport } from '../phpauth/import/site-import';
-import { Source } from '../phpauth/import/source';
-import { Target } from '../phpauth/import/target';
-import { WallClock } from '../phpauth/import/wall-clock';
-import { WrongSourceError } from '../phpauth/sync/sync';
 import { CommandError, EXIT } from './command.error';
 import { databaseOf, inSchema, missingFile, withConnection } from './connection';
 import { type Host, readHost } from './host';

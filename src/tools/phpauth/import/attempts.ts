@@ -1,9 +1,9 @@
 import { hashToken } from '../../../base/crypto/tokens';
 import { canonicalIp, networkOf } from '../../../base/http/ip-address';
-import type { Batch, NewRow } from './batch';
+import type { SourceTable } from '../../import/database/source-table';
+import type { Batch, NewRow } from '../../import/engine/batch';
+import { entryOf } from '../../import/engine/ledger';
 import { type Reading, liveExpiry } from './credentials';
-import { entryOf } from './ledger';
-import type { SourceTable } from './source-table';
 import type { Settled } from './user-batch';
 
 /** Checks the table's columns now, and then yields for each page the work that imports it. */

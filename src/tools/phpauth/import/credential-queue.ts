@@ -1,6 +1,6 @@
+import { NumberList, fingerprintOf } from '../../import/engine/number-list';
+import type { ImportReport } from '../../import/engine/report';
 import type { CredentialOrReason, CredentialRows } from './credentials';
-import { NumberList, fingerprintOf } from './number-list';
-import type { ImportReport } from './report';
 
 /**
  * Hands out a table's live rows in the order of their users, so that each can be written in one transaction with its

@@ -4,12 +4,12 @@ import { storableAgent } from '../../../base/http/auth-client';
 import { canonicalIp } from '../../../base/http/ip-address';
 import { isSampleKey } from '../../../base/options/sample-key';
 import type { UserStatus } from '../../../core/users/user.entity';
-import { latin1Bytes } from '../settings/latin1';
-import type { NewRow } from './batch';
-import type { LeftOut, Reason } from './report';
+import { latin1Bytes } from '../../import/database/latin1';
+import type { Fields, RowOf, Source } from '../../import/database/source';
+import type { Field, SourceTable } from '../../import/database/source-table';
+import type { NewRow } from '../../import/engine/batch';
+import type { LeftOut, Reason } from '../../import/engine/report';
 import type { Site } from './site';
-import type { Fields, RowOf, Source } from './source';
-import type { Field, SourceTable } from './source-table';
 
 const SESSION_TOKEN_LENGTH = 40;
 const KEY_LENGTH = 20;

@@ -1,6 +1,6 @@
-import type { Origin } from '../sync/origin';
+import { NumberList, fingerprintOf } from '../../import/engine/number-list';
+import type { Origin } from '../../import/sync/origin';
 import type { CredentialRows } from './credentials';
-import { NumberList, fingerprintOf } from './number-list';
 import type { Site } from './site';
 import type { UserRows } from './user-rows';
 

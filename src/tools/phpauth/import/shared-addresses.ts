@@ -1,9 +1,9 @@
 import { hashToken } from '../../../base/crypto/tokens';
-import { entryOf } from './ledger';
-import { NumberList, fingerprintOf } from './number-list';
-import type { Source } from './source';
-import type { SourceTable } from './source-table';
-import type { Target } from './target';
+import type { Source } from '../../import/database/source';
+import type { SourceTable } from '../../import/database/source-table';
+import { entryOf } from '../../import/engine/ledger';
+import { NumberList, fingerprintOf } from '../../import/engine/number-list';
+import type { Target } from '../../import/engine/target';
 import { LARGEST_ID, addressOf, isUsableId, statusOf } from './user-rows';
 
 /** PostgreSQL's PHPAuth schema has no index on the address, so each question costs a scan of the table. */

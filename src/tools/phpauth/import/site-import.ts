@@ -1,17 +1,17 @@
-import { siteMark } from '../sync/marks';
-import { Sync, type SyncOptions } from '../sync/sync';
+import type { Source } from '../../import/database/source';
+import type { SourceTable } from '../../import/database/source-table';
+import type { Batch } from '../../import/engine/batch';
+import { lastIssuedId } from '../../import/engine/id-counter';
+import { ImportReport } from '../../import/engine/report';
+import type { Target } from '../../import/engine/target';
+import { siteMark } from '../../import/sync/marks';
+import { Sync, type SyncOptions } from '../../import/sync/sync';
 import { attemptBatches } from './attempts';
-import type { Batch } from './batch';
 import { CredentialQueue } from './credential-queue';
 import { type CredentialRows, type Reading, keyRows, sessionRows } from './credentials';
-import { lastIssuedId } from './id-counter';
 import { originOf } from './phpauth-origin';
-import { ImportReport } from './report';
 import { SharedAddresses } from './shared-addresses';
 import { type SiteHints, readSite } from './site';
-import type { Source } from './source';
-import type { SourceTable } from './source-table';
-import type { Target } from './target';
 import { type Belongings, type Run, type Settled, importUsers } from './user-batch';
 import { LARGEST_ID, type SourceUser, UserRows } from './user-rows';
 

@@ -1,8 +1,8 @@
+import type { Source } from '../../import/database/source';
+import type { SourceTable } from '../../import/database/source-table';
 import { type Entry, entryOfRow } from '../settings/setting-entries';
 import { isSiteKey } from '../settings/setting-names';
 import { asText } from '../settings/settings';
-import type { Source } from './source';
-import type { SourceTable } from './source-table';
 
 const STOCK_TABLES = ['phpauth_config', 'config'];
 

@@ -1,8 +1,8 @@
 import { Duration } from '../../../base/options/duration';
+import type { Source } from '../../import/database/source';
+import type { SourceTable } from '../../import/database/source-table';
+import { WallClock } from '../../import/values/wall-clock';
 import { type SettingsHints, readSiteSettings } from './site-settings';
-import type { Source } from './source';
-import type { SourceTable } from './source-table';
-import { WallClock } from './wall-clock';
 
 const MINUTE = 60_000;
 

@@ -1,13 +1,13 @@
 import { canonicalEmail } from '../../../core/users/email-address';
 import type { UserStatus } from '../../../core/users/user.entity';
-import type { ChangeList } from '../sync/changes';
-import { statusAfter } from '../sync/judge';
-import { entryOfMarks, marksOf } from '../sync/marks';
-import type { Batch, NewRow, TargetUser } from './batch';
+import type { Batch, NewRow, TargetUser } from '../../import/engine/batch';
+import { FACTOR_COLUMN } from '../../import/engine/factors';
+import { entryOf } from '../../import/engine/ledger';
+import type { Outcome, Part } from '../../import/engine/report';
+import type { ChangeList } from '../../import/sync/changes';
+import { statusAfter } from '../../import/sync/judge';
+import { entryOfMarks, marksOf } from '../../import/sync/marks';
 import type { CredentialOrReason } from './credentials';
-import { FACTOR_COLUMN } from './factors';
-import { entryOf } from './ledger';
-import type { Outcome, Part } from './report';
 import type { SourceUser } from './user-rows';
 
 export type Settled = [part: Part, id: number, outcome: Outcome];

@@ -2,12 +2,12 @@ import { decodeHTMLStrict } from 'entities/decode';
 import { LONGEST_STORED_HASH } from '../../../core/password/stored-hash';
 import { canonicalEmail } from '../../../core/users/email-address';
 import type { UserStatus } from '../../../core/users/user.entity';
-import { looksGarbled } from '../settings/latin1';
-import type { TheirUser } from '../sync/origin';
-import type { LeftOut } from './report';
-import type { Fields, RowOf, Source } from './source';
-import type { SourceColumn, SourceTable } from './source-table';
-import { WallClock } from './wall-clock';
+import { looksGarbled } from '../../import/database/latin1';
+import type { Fields, RowOf, Source } from '../../import/database/source';
+import type { SourceColumn, SourceTable } from '../../import/database/source-table';
+import type { LeftOut } from '../../import/engine/report';
+import type { TheirUser } from '../../import/sync/origin';
+import { WallClock } from '../../import/values/wall-clock';
 
 export const LARGEST_ID = 2 ** 31 - 1;
 

@@ -1,5 +1,5 @@
 import type { DataSource } from 'typeorm';
-import { type TextReading, repairFor } from './latin1';
+import { type TextReading, repairFor } from '../../import/database/latin1';
 import { readTable } from './read-table';
 import { asText, quoted } from './settings';
 import { type Underlay, ruleAt } from './underlay';

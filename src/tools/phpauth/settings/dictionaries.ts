@@ -3,8 +3,8 @@ import { dirname, join } from 'node:path';
 import type { DataSource } from 'typeorm';
 import type { SettingsConfig } from '../../../base/options/settings.options';
 import { BUNDLED_LANGUAGES, canonicalTag, nearestLanguage } from '../../../base/package/language-tag';
+import { type TextReading, repairFor } from '../../import/database/latin1';
 import { fromAppRoot, readIniFile } from './ini-file';
-import { type TextReading, repairFor } from './latin1';
 import { readTable } from './read-table';
 import { type Settings, asText } from './settings';
 

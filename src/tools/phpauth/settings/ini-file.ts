@@ -2,9 +2,9 @@ import { readFileSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { reasonOf } from '../../../base/errors/auth.error';
 import { optionsError } from '../../../base/options/auth.config';
+import { LATIN1, type TextReading, decode } from '../../import/database/latin1';
 import { type IniEntry, parseIni } from './ini';
 import { evidentCharset, iniText } from './ini-text';
-import { LATIN1, type TextReading, decode } from './latin1';
 import { isSiteKey } from './setting-names';
 
 const LARGEST_FILE = 1024 * 1024;

@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { LATIN1, type TextReading, decode } from './latin1';
+import { LATIN1, type TextReading, decode } from '../../import/database/latin1';
 
 /** In bytes read as ISO 8859-1: what has the shape of a UTF-8 character, or else one byte above ASCII. */
 const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;

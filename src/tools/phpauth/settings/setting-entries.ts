@@ -1,7 +1,7 @@
 import type { DataSource } from 'typeorm';
 import type { SettingsConfig } from '../../../base/options/settings.options';
+import { type Repair, type TextReading, repairFor } from '../../import/database/latin1';
 import { fromAppRoot, readIniFile } from './ini-file';
-import { type Repair, type TextReading, repairFor } from './latin1';
 import { readTable } from './read-table';
 import { isSiteKey } from './setting-names';
 import { asText } from './settings';

@@ -2,7 +2,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
 import { SessionService } from '../../../../src';
-import { Batch } from '../../../../src/tools/phpauth/import/batch';
+import { Batch } from '../../../../src/tools/import/engine/batch';
 import { MINUTE, NEW_PASSWORD, startApp } from '../../../support/app';
 import { createDatabase, scratchFolder } from '../../../support/database';
 import { gatehouse, importing } from '../../cli/gatehouse';

@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { WallClock } from '../../../../src/tools/phpauth/import/wall-clock';
+import { WallClock } from '../../../../src/tools/import/values/wall-clock';
 
 it.each([
   ['Europe/Paris', '2030-01-15 12:00:00', '2030-01-15T11:00:00Z'],

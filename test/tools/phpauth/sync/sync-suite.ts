@@ -1,7 +1,7 @@
 import bcrypt from 'bcrypt';
 import { setTimeout as pause } from 'node:timers/promises';
 import { describe, expect, it, onTestFinished, vi } from 'vitest';
-import { Sync } from '../../../../src/tools/phpauth/sync/sync';
+import { Sync } from '../../../../src/tools/import/sync/sync';
 import { NEW_PASSWORD, startApp } from '../../../support/app';
 import { createDatabase, withDataSource } from '../../../support/database';
 import { importing } from '../../cli/gatehouse';

@@ -1,4 +1,4 @@
-import { NumberList } from '../import/number-list';
+import { NumberList } from '../engine/number-list';
 
 /** What can happen to a user at the old site after their import. Scripts read the codes. */
 export const CHANGES = {

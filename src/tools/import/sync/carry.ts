@@ -1,7 +1,7 @@
 import type { TableKey } from '../../../base/options/tables.options';
-import type { Batch } from '../import/batch';
-import { FACTOR_TABLES } from '../import/factors';
-import { entryOf } from '../import/ledger';
+import type { Batch } from '../engine/batch';
+import { FACTOR_TABLES } from '../engine/factors';
+import { entryOf } from '../engine/ledger';
 import type { Fate, Fates } from './changes';
 import { statusAfter } from './judge';
 import { ourMark } from './marks';

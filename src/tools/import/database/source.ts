@@ -1,8 +1,8 @@
 import type { DataSource, DataSourceOptions, QueryRunner } from 'typeorm';
 import { checkEscaping } from '../../../base/database/connection-checks';
 import { type Engine, engineOf } from '../../../base/database/engine';
-import { type Repair, type TextReading, repairFor } from '../settings/latin1';
-import type { Query } from './id-counter';
+import type { Query } from '../engine/id-counter';
+import { type Repair, type TextReading, repairFor } from './latin1';
 import { type Field, type SourceColumn, SourceTable } from './source-table';
 
 const FIRST_PAGE = 16;

@@ -1,6 +1,6 @@
-import type { Batch } from '../import/batch';
-import { NumberList } from '../import/number-list';
-import type { Target } from '../import/target';
+import type { Batch } from '../engine/batch';
+import { NumberList } from '../engine/number-list';
+import type { Target } from '../engine/target';
 import { carryDeletion, carryOver } from './carry';
 import type { ChangeList, Fates } from './changes';
 import { Judge } from './judge';

@@ -1,5 +1,5 @@
 import type { Engine } from '../../../base/database/engine';
-import { parseExactly } from './exact-json';
+import { parseExactly } from '../values/exact-json';
 
 /** SQL for one column, and how to make sense of what the driver answers for it. */
 export interface Field<Value> {

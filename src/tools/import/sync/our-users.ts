@@ -1,8 +1,8 @@
 import type { AuthEventName } from '../../../core/events/auth-event';
 import type { UserStatus } from '../../../core/users/user.entity';
-import type { Batch } from '../import/batch';
-import { FACTOR_COLUMN } from '../import/factors';
-import { entryOf } from '../import/ledger';
+import type { Batch } from '../engine/batch';
+import { FACTOR_COLUMN } from '../engine/factors';
+import { entryOf } from '../engine/ledger';
 import { type Marks, type OurSide, entryOfMarks, marksPrefix, readMarks } from './marks';
 import type { CredentialPart } from './origin';
 
