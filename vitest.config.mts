@@ -3,10 +3,10 @@ import { defineConfig } from 'vitest/config';
 const serverSuites = ['test/browser/**', 'test/faults/**', 'test/servers/**'];
 // These need no server either, but would make `npm test` too long to run after each change.
 const slow = [
-  'test/{api,tools/cli,tools/phpauth}/**/*.test.ts',
+  'test/{api,tools/cli,tools/import,tools/phpauth}/**/*.test.ts',
   'test/tools/client/contract.test.ts',
   'test/core/mail/transports.test.ts',
-  'test/core/password/scoring.test.ts',
+  'test/core/password/{foreign,scoring}.test.ts',
   'test/features/oauth/providers.test.ts',
 ];
 // These replace a module, which the files that share a process would then get too.

@@ -2,11 +2,9 @@
 // and measures their peak memory. Run `npm run build` first.
 //   node bench/import.mjs USERS [SOURCE_ENGINE] [TARGET_ENGINE]
 // It makes its own databases on the test servers (TEST_POSTGRES_URL, TEST_MYSQL_URL), and drops them afterwards.
-import { spawn } from 'node:child_process';
 import { createHash, randomBytes } from 'node:crypto';
-import { cpus, loadavg } from 'node:os';
-import { text } from 'node:stream/consumers';
-import { createDatabase, require, undo, using } from './lib/scratch-database.mjs';
+import { MACHINE, timeImport } from './lib/import-run.mjs';
+import { createDatabase, undo, using } from './lib/scratch-database.mjs';
 
 const IDS = {
   postgres: 'serial PRIMARY KEY',
@@ -15,9 +13,6 @@ const IDS = {
 };
 const SITE_KEY = randomBytes(20).toString('hex');
 const [LIVE, EXPIRED] = ['2096-01-15 12:00:00', '2020-01-15 12:00:00'];
-const REPORT_USAGE =
-  'data:text/javascript,import{writeSync}from"node:fs";' +
-  'process.on("exit",()=>writeSync(3,JSON.stringify(process.resourceUsage())))';
 
 const [count, from = 'mysql', to = 'postgres'] = process.argv.slice(2);
 const users = Number(count);
@@ -74,42 +69,15 @@ async function generate(source) {
   if (from === 'postgres') await source.query('ANALYZE');
 }
 
-async function measure(source, target, ...flags) {
-  const argv = ['import', '--from', source, '--to', target, '--timezone', 'Europe/Paris', '--json', ...flags];
-  const [start, loadBefore] = [performance.now(), loadavg()[0]];
-  const child = spawn(
-    process.execPath,
-    ['--import', REPORT_USAGE, require.resolve('./dist/tools/cli/main.js'), ...argv],
-    {
-      stdio: ['ignore', 'pipe', 'inherit', 'pipe'],
-    },
-  );
-  const [output, usage] = await Promise.all([text(child.stdout), text(child.stdio[3])]);
-  const seconds = Number(((performance.now() - start) / 1000).toFixed(1));
-  const report = JSON.parse(output);
-  const [{ total }] = await using(target, (database) => database.query('SELECT COUNT(*) AS total FROM auth_users'));
-  if (report.error || Number(total) !== users - users / 1000) throw new Error(`The import left ${total} users.`);
-  const { maxRSS, userCPUTime, systemCPUTime } = JSON.parse(usage);
-  const cpuSeconds = Number(((userCPUTime + systemCPUTime) / 1e6).toFixed(1));
-  const peakMegabytes = Math.round((maxRSS * 1024) / 1e6);
-  return {
-    seconds,
-    cpuSeconds,
-    peakMegabytes,
-    load: [loadBefore, loadavg()[0]],
-    users: report.users,
-    sessions: report.sessions,
-    changes: report.changes.length,
-  };
-}
+const measure = (source, target, ...flags) =>
+  timeImport(target, users - users / 1000, ['--from', source, '--timezone', 'Europe/Paris', ...flags]);
 
 try {
   const [source, target] = [await createDatabase(from), await createDatabase(to)];
   await using(source, generate);
-  const machine = `${cpus().length} x ${cpus()[0].model}, Node ${process.versions.node}`;
   const first = await measure(source, target);
   await using(source, (site) => site.query("UPDATE phpauth_users SET password = 'changed' WHERE id % 100 = 1"));
-  console.log(JSON.stringify({ from, to, machine, ...first, sync: await measure(source, target, '--sync') }));
+  console.log(JSON.stringify({ from, to, machine: MACHINE, ...first, sync: await measure(source, target, '--sync') }));
 } finally {
   for (const step of undo) await step();
 }

@@ -15,6 +15,7 @@ import type { AddsMail } from '../core/mail/mail-catalog';
 import type { AddsHold } from '../core/sessions/session-lookup';
 import type { AddsSealedRows } from '../core/site-key/sealed-samples';
 import type { AddsChosenField } from '../core/users/chosen-fields';
+import type { AddsImportedRows } from '../core/users/imported-rows';
 import type { AddsUserExtras } from '../core/users/user-rows';
 import type { User } from '../core/users/user.entity';
 import type { AddsRoutes } from './api/route-catalog';
@@ -62,6 +63,7 @@ export interface Feature
     AddsWayIn,
     AddsUserExtras,
     AddsChosenField,
+    AddsImportedRows,
     AddsExpiry,
     AddsRevocation,
     AddsSealedRows,

@@ -118,7 +118,7 @@ export function testOptions(options, sent = []) {
 
 /**
  * Starts a real app on a database of its own; both go when the test ends.
- * `host` may have: database, typeorm (options), auth (options => module), imports, controllers, providers,
+ * `host` may have: database, typeorm (options, or false), auth (options => module), imports, controllers, providers,
  * setup (app => void, before it listens), nest (options), platform and trustProxy.
  */
 export async function startApp(options = {}, host = {}) {
@@ -127,15 +127,11 @@ export async function startApp(options = {}, host = {}) {
   const logs = [];
   const log = (...parts) => void logs.push(parts.join(' '));
 
+  const typeorm = { ...database.options, autoLoadEntities: true, retryAttempts: 0, prepareDatabase };
+
   @Module({
     imports: [
-      TypeOrmModule.forRoot({
-        ...database.options,
-        autoLoadEntities: true,
-        retryAttempts: 0,
-        prepareDatabase,
-        ...host.typeorm,
-      }),
+      ...(host.typeorm === false ? [] : [TypeOrmModule.forRoot({ ...typeorm, ...host.typeorm })]),
       (host.auth ?? ((given) => AuthModule.forRoot(given)))(testOptions(options, sent)),
       HostFeatureModule,
       ...(host.imports ?? []),

@@ -32,7 +32,8 @@ function read({ id, provider, issuer, subject, name, created_at, last_used_at }:
   return { id: Number(id), provider, issuer, subject, name, createdAt: new Date(Number(created_at)), lastUsedAt };
 }
 
-const hashOf = ({ issuer, subject }: Person) => hashToken(JSON.stringify([issuer, subject]));
+export const identityHash = ({ issuer, subject }: Pick<Person, 'issuer' | 'subject'>): string =>
+  hashToken(JSON.stringify([issuer, subject]));
 
 export const methodOf = (provider: string): string => `oauth:${provider}`;
 
@@ -60,7 +61,7 @@ export class IdentityStore {
   }
 
   async ownerOf(person: Person): Promise<number | undefined> {
-    const [row] = await this.database.read((db) => this.select(db, 'identity_hash', hashOf(person)));
+    const [row] = await this.database.read((db) => this.select(db, 'identity_hash', identityHash(person)));
     return row?.user_id;
   }
 
@@ -75,15 +76,15 @@ export class IdentityStore {
     const { issuer, subject, provider, name } = person;
     const isNew = await tx.insertIfNew(
       `${this.table} (user_id, identity_hash, issuer, subject, provider, name, created_at) VALUES (?, ?, ?, ?, ?, ?, ?)`,
-      [userId, hashOf(person), issuer, subject, provider, name, Date.now()],
+      [userId, identityHash(person), issuer, subject, provider, name, Date.now()],
     );
-    return isNew ? (await this.select(tx, 'identity_hash', hashOf(person))).map(read)[0] : undefined;
+    return isNew ? (await this.select(tx, 'identity_hash', identityHash(person))).map(read)[0] : undefined;
   }
 
   /** False if it is not this user's. */
   async recordUse(tx: Transaction, userId: number, person: Person): Promise<boolean> {
     const sql = `UPDATE ${this.table} SET provider = ?, name = COALESCE(?, name), last_used_at = ? WHERE identity_hash = ? AND user_id = ?`;
-    return (await tx.execute(sql, [person.provider, person.name, Date.now(), hashOf(person), userId])) === 1;
+    return (await tx.execute(sql, [person.provider, person.name, Date.now(), identityHash(person), userId])) === 1;
   }
 
   async remove(tx: Transaction, id: number): Promise<void> {

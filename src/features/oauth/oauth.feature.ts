@@ -16,6 +16,7 @@ import { IdentityChanges } from './identity-changes';
 import { IdentityFactor } from './identity-factor';
 import { IdentityController } from './identity.controller';
 import { IDENTITY_WAY, IdentityStore } from './identity.store';
+import { IMPORTED_IDENTITIES } from './imported-identities';
 import { Links } from './links';
 import { Newcomers, isRegistrationOpen } from './newcomers';
 import { OAuthController } from './oauth.controller';
@@ -40,6 +41,7 @@ export const oauth: Feature = {
   tables: ['identities', 'oauthTickets'],
   migrations: [GatehouseGuestMail1797724800001, GatehouseIdentities1797724800005],
   expiring: ['oauthTickets'],
+  imported: IMPORTED_IDENTITIES,
   providers: [
     ...[Providers, Trips, TicketStore, IdentityStore, IdentityChanges, IdentityFactor, TokenHook],
     ...[Newcomers, AddressProof, SignUps, Arrivals, Links, Returns, OAuthService, Departures, Homecomings],

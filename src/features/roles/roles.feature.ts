@@ -1,6 +1,7 @@
 import type { Feature } from '../../web/feature';
 import { GatehouseRoles1797724800007 } from './1797724800007-roles';
 import { DemandCheck } from './demand-check';
+import { IMPORTED_ROLES } from './imported-roles';
 import { RoleChanges, USER_ROLES } from './role-changes';
 import { RoleService } from './role.service';
 import { ERRORS, OPTIONS } from './roles.names';
@@ -12,5 +13,6 @@ export const roles: Feature = {
   tables: ['userRoles'],
   migrations: [GatehouseRoles1797724800007],
   providers: [RoleChanges, RoleService, DemandCheck],
+  imported: IMPORTED_ROLES,
   userExtras: [USER_ROLES],
 };

@@ -2,6 +2,7 @@ import type { Feature } from '../../web/feature';
 import { inputField } from '../../web/pages/views/fields';
 import { GatehouseUsernames1797724800002 } from './1797724800002-usernames';
 import { GatehouseUsernameStarts1797724800006 } from './1797724800006-username-starts';
+import { IMPORTED_NAMES } from './imported-names';
 import { fold } from './username-rules';
 import { UsernameField } from './username.field';
 import { UsernameStore } from './username.store';
@@ -16,6 +17,7 @@ export const usernames: Feature = {
   indexes: [GatehouseUsernameStarts1797724800006],
   expiring: ['usernames'],
   providers: [UsernameStore, UsernameField],
+  imported: IMPORTED_NAMES,
   chosenField: {
     provider: UsernameField,
     field: 'username',

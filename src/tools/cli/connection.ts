@@ -35,7 +35,7 @@ export function ourDatabase(
 }
 
 /** Applies `--schema` to Gatehouse's database. Each query then names it, so a pooler need not pass on a search path. */
-export function inSchema(options: DataSourceOptions, given: string | undefined): DataSourceOptions {
+function inSchema(options: DataSourceOptions, given: string | undefined): DataSourceOptions {
   const schema = given?.trim();
   if (!schema) return options;
   if (options.type === 'postgres') return { ...options, schema };

@@ -1,7 +1,7 @@
 import 'reflect-metadata';
 
 export { doctor } from './doctor.command';
-export { importSite } from './import.command';
+export { runImport } from './import.command';
 export { rotate } from './rotate.command';
 export { cleanup, forgetKey, runMigrations, unblock } from './upkeep.commands';
 export {

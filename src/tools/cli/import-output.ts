@@ -1,4 +1,4 @@
-import { type ImportReport, PARTS, REASONS } from '../import/engine/report';
+import { type ImportReport, PARTS, type Part, REASONS } from '../import/engine/report';
 import { CHANGES, FATES } from '../import/sync/changes';
 
 const LINE_WIDTH = 100;
@@ -10,7 +10,7 @@ export interface ImportResult {
   warnings: Iterable<string>;
 }
 
-function* jsonList<Row>(rows: Iterable<Row>, shape: (row: Row) => unknown = (row) => row): Generator<string> {
+export function* jsonList<Row>(rows: Iterable<Row>, shape: (row: Row) => unknown = (row) => row): Generator<string> {
   let separator = '';
   for (const row of rows) {
     yield separator + JSON.stringify(shape(row));
@@ -33,14 +33,18 @@ function* listedIds(report: ImportReport): Generator<[heading: string, item: str
     const item = otherId === undefined ? ` ${id}` : ` ${id} (user ${otherId} has the address)`;
     yield [`Left out of ${part} (${reason}): ${REASONS[reason]}. Ids:`, item];
   }
+  yield* listedChanges(report, 'in PHP');
+}
+
+export function* listedChanges(report: ImportReport, where: string): Generator<[heading: string, item: string]> {
   for (const { id, change, outcome } of report.changes) {
-    yield [`${CHANGES[change]} in PHP (${outcome}): ${FATES[outcome]}. Users:`, ` ${id}`];
+    yield [`${CHANGES[change]} ${where} (${outcome}): ${FATES[outcome]}. Users:`, ` ${id}`];
   }
 }
 
-function* idsAsText(report: ImportReport): Generator<string> {
+export function* underHeadings(items: Iterable<[heading: string, item: string]>): Generator<string> {
   let [group, width] = ['', 0];
-  for (const [heading, item] of listedIds(report)) {
+  for (const [heading, item] of items) {
     if (group !== heading) {
       yield `${group && '\n'}${heading}`;
       [group, width] = [heading, Infinity];
@@ -55,24 +59,28 @@ function* idsAsText(report: ImportReport): Generator<string> {
   if (group) yield '\n\n';
 }
 
-function* hashesAsText({ hashes }: ImportReport): Generator<string> {
+export function* hashesAsText({ hashes }: ImportReport): Generator<string> {
   const { formats, unmatchable, suggestedCost } = hashes.summary;
   const counts = Object.entries(formats).map(([format, count]) => `${count} ${format}`);
   if (counts.length > 0) yield `Password hashes: ${counts.join(', ')}. No password can match ${unmatchable} of them.\n`;
   if (suggestedCost !== null) yield `Suggested password.cost: ${suggestedCost}.\n`;
 }
 
-/** The totals come last, where a long list of ids cannot push them off the screen. */
-export function* importAsText({ report, dryRun, timezone }: ImportResult): Generator<string> {
-  yield* idsAsText(report);
+export function* countsAsText(report: ImportReport, parts: readonly Part[], dryRun: boolean): Generator<string> {
   const line = (name: string, cells: (string | number)[]) =>
     `${name.padEnd(8)}${cells.map((cell) => String(cell).padStart(17)).join('')}\n`;
   yield line('', [dryRun ? 'to import' : 'imported', 'imported before', 'left out']);
-  for (const part of PARTS) {
+  for (const part of parts) {
     const { imported, existing, skipped } = report.counts[part];
     yield line(part, [imported, existing, skipped]);
   }
   yield '\n';
+}
+
+/** The totals come last, where a long list of ids cannot push them off the screen. */
+export function* importAsText({ report, dryRun, timezone }: ImportResult): Generator<string> {
+  yield* underHeadings(listedIds(report));
+  yield* countsAsText(report, PARTS, dryRun);
   yield* hashesAsText(report);
   yield `Expiry times were read in ${timezone}.${dryRun ? ' This was a dry run: nothing was written.' : ''}\n`;
 }

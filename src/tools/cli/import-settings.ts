@@ -21,7 +21,7 @@ function readOrRefuse<T>(heading: string, read: () => T): T {
   }
 }
 
-function charsetOf(name: string): string {
+export function charsetOf(name: string): string {
   const charset = charsetNamed(name);
   if (!charset) throw new CommandError('usage', `--charset: ${JSON.stringify(name)} is not ${A_CHARSET}.`);
   return charset;

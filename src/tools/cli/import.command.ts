@@ -1,43 +1,43 @@
-import type { DataSource, DataSourceOptions } from 'typeorm';
-import { auditRule } from '../../base/options/account.options';
-import { usable } from '../../base/options/rules';
-import { Source } from '../import/database/source';
+import { InputError } from '../import/dataset';
 import type { ImportReport } from '../import/engine/report';
-import { Target } from '../import/engine/target';
+import { FORMAT_NAMES, type FormatName } from '../import/formats/names';
 import { WrongSourceError } from '../import/sync/sync';
-import { WallClock } from '../import/values/wall-clock';
-import { SiteImport } from '../phpauth/import/site-import';
 import { CommandError, EXIT } from './command.error';
-import { databaseOf, inSchema, missingFile, withConnection } from './connection';
-import { type Host, readHost } from './host';
-import { importAsJson, importAsText } from './import-output';
-import { settingsOf } from './import-settings';
+import { ourDatabase } from './connection';
+import { readHost } from './host';
+import { importPeople } from './import-people';
+import { importSite } from './import-phpauth';
+import { type ImportJob, clockOf } from './import-steps';
 import type { ImportFlags } from './import.flags';
 import { ProgressBar } from './progress-bar';
 import { type Terminal, counted } from './terminal';
 
-function clockOf(zone: string): WallClock {
-  try {
-    return new WallClock(zone);
-  } catch {
-    throw new CommandError('usage', `--timezone: ${JSON.stringify(zone)} is not a time zone such as Europe/Paris.`);
-  }
+const FOR_PHPAUTH = ['configTable', 'configFile'] as const;
+const FOR_OTHERS = ['fromTable', 'map', 'metadata', 'dates', 'keepIds'] as const;
+
+/** `undefined` is PHPAuth. */
+function formatOf(flags: ImportFlags): FormatName | undefined {
+  const given =
+    flags.format
+      ?.trim()
+      .toLowerCase()
+      .replace(/[\s_]/g, '-')
+      .replace(/^(nd)?json$/, 'jsonl') ?? 'phpauth';
+  const format = FORMAT_NAMES.find((name) => name === given);
+  if (!format && given !== 'phpauth')
+    throw new CommandError('usage', `--format is one of phpauth, ${FORMAT_NAMES.join(', ')}.`);
+  const stray = (format ? FOR_PHPAUTH : FOR_OTHERS).find((name) => flags[name] !== undefined);
+  if (stray)
+    throw new CommandError(
+      'usage',
+      `--${stray.replace(/[A-Z]/, '-$&').toLowerCase()} does not go with --format ${given}.`,
+    );
+  if (!format && /\.(csv|tsv|jsonl?|ndjson|gz)$/i.test(flags.from?.trim() ?? ''))
+    throw new CommandError('usage', `A file needs --format, which is one of ${FORMAT_NAMES.join(', ')}.`);
+  return format;
 }
 
-/** Answers `undefined` for a SQLite file that is not there yet. */
-async function readTarget<T>(to: DataSourceOptions, work: (dataSource: DataSource) => Promise<T>) {
-  if (missingFile(to)) return undefined;
-  return withConnection(to.type === 'better-sqlite3' ? { ...to, readonly: true } : to, 'the target', work);
-}
-
-async function withTarget<T>(to: DataSourceOptions, dryRun: boolean, work: (target: Target) => Promise<T>): Promise<T> {
-  const open = async (dataSource?: DataSource) => work(await Target.open(dataSource, dryRun));
-  return dryRun ? ((await readTarget(to, open)) ?? open()) : withConnection(to, 'the target', open);
-}
-
-const isAudited = ({ options }: Host) => options && usable(auditRule, options.audit)?.enabled;
-
-function* findings({ hashes, changes }: ImportReport): Generator<string> {
+function* findings({ hashes, changes }: ImportReport, format: FormatName | undefined): Generator<string> {
   const [{ unmatchable }, due, { unsettled }] = [hashes.summary, changes.count('due'), changes];
   if (unmatchable > 0) {
     yield (
@@ -45,46 +45,45 @@ function* findings({ hashes, changes }: ImportReport): Generator<string> {
       'They can choose a password through a reset.'
     );
   }
-  if (due > 0) yield `Run the import with --sync to carry over ${counted(due, 'change')} made in PHP.`;
+  const where = format
+    ? 'at the source. It takes the source for the whole list, and deletes those who are missing'
+    : 'in PHP';
+  if (due > 0) yield `Run the import with --sync to carry over ${counted(due, 'change')} made ${where}.`;
   if (unsettled > 0) yield `${counted(unsettled, 'change')} in the report cannot be carried over. Settle each by hand.`;
 }
 
-export async function importSite(terminal: Terminal, flags: ImportFlags): Promise<number> {
+export async function runImport(terminal: Terminal, flags: ImportFlags): Promise<number> {
   const { env, stderr } = terminal.streams;
-  const { timezone, profile, maxDeletions, sync = false, dryRun = false } = flags;
-  const from = databaseOf(flags.from ?? env.PHPAUTH_DATABASE_URL, '--from', 'PHPAUTH_DATABASE_URL');
-  const to = inSchema(databaseOf(flags.to ?? env.DATABASE_URL, '--to', 'DATABASE_URL'), flags.schema);
-  const clock = timezone === undefined ? undefined : clockOf(timezone);
+  const format = formatOf(flags);
+  const clock = flags.timezone === undefined ? undefined : clockOf(flags.timezone);
   const host = await readHost(terminal, flags);
-  const missing = missingFile(from);
-  if (missing) throw new CommandError('failed', `--from: there is no file ${missing}.`);
-  const warnings = new Set<string>();
+  const to = ourDatabase('--to', { url: flags.to, schema: flags.schema }, host.options, env);
+  const [warnings, bar] = [new Set<string>(), new ProgressBar(stderr)];
   const warn = (warning: string) => void warnings.add(warning);
+  let exitCode: number = EXIT.done;
 
-  const bar = new ProgressBar(stderr);
-  try {
-    const { text, ...hints } = await settingsOf(flags, host, (work) => readTarget(to, work), warn);
-    const read = async (source: Source) => {
-      const run = await SiteImport.prepare(source, { ...hints, clock, profile }, warn);
-      const options = { sync, maxDeletions, audited: isAudited(host) };
-      const report = await withTarget(to, dryRun, (target) => run.into(target, options, bar.update.bind(bar)));
-      return { report, timezone: run.timezone };
-    };
-    const { report, ...result } = await withConnection(Source.options(from), 'the source', (dataSource) =>
-      Source.read(dataSource, text, read),
-    ).finally(() => bar.close());
-    for (const finding of findings(report)) warn(finding);
-    await terminal.longResult((terminal.json ? importAsJson : importAsText)({ ...result, report, dryRun, warnings }));
+  const finish: ImportJob['finish'] = async (report, output) => {
+    bar.close();
+    for (const finding of findings(report, format)) warn(finding);
+    await terminal.longResult(output([...warnings]));
     if (report.hasClashes) {
       terminal.note(
         'Some users clash with users in the target. Change one side of each pair, and run the import again.',
       );
     }
-    return report.hasClashes || (sync && report.changes.unsettled > 0) ? EXIT.refused : EXIT.done;
+    if (report.hasClashes || (flags.sync && report.changes.unsettled > 0)) exitCode = EXIT.refused;
+  };
+  const job = { flags, host, env, to, clock, warn, finish, progress: bar.update.bind(bar) };
+  try {
+    await (format ? importPeople(job, format) : importSite(job));
+    return exitCode;
   } catch (error) {
+    if (error instanceof InputError)
+      throw new CommandError('refused', `${error.message} Nothing was written.`, 'unreadable_source');
     if (!(error instanceof WrongSourceError)) throw error;
     throw new CommandError('refused', `${error.message} No user was changed.`, 'wrong_source');
   } finally {
+    bar.close();
     // Also after a failure, which a warning may explain.
     for (const warning of warnings) terminal.note(`warning: ${warning}`);
   }

@@ -112,8 +112,8 @@ function addJwtCommand(program: Command, terminal: Terminal, act: Act, load: () 
 function addImportCommand(program: Command, terminal: Terminal, act: Act, load: () => DatabaseCommands): void {
   const command = program
     .command('import')
-    .description("bring a PHPAuth site's users, sessions, keys and attempts over");
-  act(withImportFlags(command), (flags) => load().importSite(terminal, flags));
+    .description('bring users over from PHPAuth, another system, a table or a file');
+  act(withImportFlags(command), (flags) => load().runImport(terminal, flags));
 }
 
 function fail(terminal: Terminal, error: unknown): number {

@@ -11,12 +11,14 @@ export class ProgressBar {
 
   constructor(private readonly stream: Streams['stderr']) {}
 
+  /** `total` is `Infinity` while it is not known. */
   update(stage: string, done: number, total: number): void {
     const { isTTY } = this.stream;
     if (done < total && performance.now() - this.drawnAt < (isTTY ? REDRAW_MS : LOG_LINE_MS)) return;
     const share = done < total ? done / total : 1;
     const bar = '#'.repeat(Math.floor(share * WIDTH)).padEnd(WIDTH, '-');
-    const line = `${stage.padEnd(9)} [${bar}] ${Math.floor(100 * share)}% ${done}/${total} rows`;
+    const count = total === Infinity ? done : `[${bar}] ${Math.floor(100 * share)}% ${done}/${total}`;
+    const line = `${stage.padEnd(9)} ${count} rows`;
     if (line !== this.last) this.stream.write(isTTY ? `\r${line}\x1b[K` : `${line}\n`);
     this.last = line;
     this.drawnAt = performance.now();
@@ -24,5 +26,6 @@ export class ProgressBar {
 
   close(): void {
     if (this.stream.isTTY && this.last) this.stream.write('\n');
+    this.last = '';
   }
 }

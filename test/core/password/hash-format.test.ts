@@ -23,7 +23,7 @@ it.each([
   [`$6$rounds=1000001$salt$${'a'.repeat(86)}`, 'sha512-crypt', false],
   ['abzlUXK5ed5rs', 'des-crypt', false],
   ['_J9..rasm6f5ycSbUcd6', 'des-crypt', false],
-  ['$P$B.NWSB8jXX6sfLSjwZYL8UDh/EGR101', 'phpass', false],
+  ['$P$B.NWSB8jXX6sfLSjwZYL8UDh/EGR101', 'phpass', true],
   [hex('sha1', 'secret').toUpperCase(), 'hex digest', false],
   ['plain text', 'unknown', false],
   ['', 'unknown', false],

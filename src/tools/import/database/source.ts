@@ -7,6 +7,7 @@ import { type Field, type SourceColumn, SourceTable } from './source-table';
 
 const FIRST_PAGE = 16;
 const LARGEST_PAGE = 1000;
+const STREAMED_PAGE = 250;
 const PAGE_BYTES = 2_000_000;
 
 export type Fields = Record<string, Field<unknown>>;
@@ -43,14 +44,25 @@ function bytesOf(value: unknown): number {
   return typeof value === 'object' && value !== null ? JSON.stringify(value).length : 8;
 }
 
-/** PHPAuth's database. The connection keeps the server's own time zone, as PHP's did. */
+const selected = (fields: Fields) =>
+  Object.values(fields)
+    .map(({ sql }, position) => `, ${sql} AS f${position}`)
+    .join('');
+
+async function* fetched(query: Query, sql: string): AsyncGenerator<RawRow> {
+  await query(`DECLARE rows_in_turn NO SCROLL CURSOR FOR ${sql}`);
+  for (let rows; (rows = await query<RawRow>(`FETCH ${STREAMED_PAGE} FROM rows_in_turn`)).length > 0;) yield* rows;
+  await query('CLOSE rows_in_turn');
+}
+
+/** The database that users come from. The connection keeps the server's own time zone, as PHP's did. */
 export class Source {
   readonly engine: Engine;
   readonly query: Query;
 
   private constructor(
     private readonly dataSource: DataSource,
-    runner: QueryRunner,
+    private readonly runner: QueryRunner,
     readonly text: TextReading,
   ) {
     this.engine = engineOf(dataSource);
@@ -119,6 +131,18 @@ export class Source {
     }
   }
 
+  /** All rows of one query, as the database hands them over. Unlike `pages`, it needs no whole numbers for ids. */
+  async *stream<F extends Fields>(table: SourceTable, fields: F, rest: string): AsyncGenerator<RowOf<F>[]> {
+    const sql = `SELECT 0 AS id${selected(fields)} FROM ${table.sql} ${rest}`;
+    let page: RawRow[] = [];
+    for await (const row of await this.cursor(sql)) {
+      if (page.push(row) < STREAMED_PAGE) continue;
+      yield this.parsed(table, page, fields);
+      page = [];
+    }
+    yield this.parsed(table, page, fields);
+  }
+
   /** The rows whose `column` is one of `values`, in whatever order the database finds them. */
   async matching<F extends Fields>(table: SourceTable, fields: F, column: string, values: (string | number)[]) {
     let rows: RowOf<F>[] = [];
@@ -141,9 +165,15 @@ export class Source {
     return columns.map((column) => (isJson(column) ? { ...column, type: 'json' } : column));
   }
 
+  private async cursor(sql: string): Promise<AsyncIterable<RawRow> | Iterable<RawRow>> {
+    if (this.engine === 'mysql') return this.runner.stream(sql);
+    if (this.engine === 'postgres') return fetched(this.query, sql);
+    const file = (await this.runner.connect()) as { prepare(sql: string): { iterate(): Iterable<RawRow> } };
+    return file.prepare(sql).iterate();
+  }
+
   private raw(table: SourceTable, fields: Fields, condition: string, parameters?: unknown[]): Promise<RawRow[]> {
-    const selected = Object.values(fields).map(({ sql }, position) => `, ${sql} AS f${position}`);
-    const sql = `SELECT ${table.column('id').sql} AS id${selected.join('')} FROM ${table.sql} WHERE ${condition}`;
+    const sql = `SELECT ${table.column('id').sql} AS id${selected(fields)} FROM ${table.sql} WHERE ${condition}`;
     return this.query(sql, parameters);
   }
 

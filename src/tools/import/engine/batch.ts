@@ -16,15 +16,22 @@ export type NewRow = Record<string, string | number | null>;
 
 export interface TargetUser {
   id: number;
+  external_id: string | null;
   email: string;
   status: UserStatus;
   created_at: string | number;
 }
 
+/** What the target has of our tables. */
+export interface Shape {
+  present: ReadonlySet<TableKey>;
+  hasExternalIds: boolean;
+}
+
 /** One batch's view of our tables. In a dry run it writes nothing, and a table that is missing reads as empty. */
 export class Batch {
   constructor(
-    private readonly connection?: { db: Db; database: Database; present: ReadonlySet<TableKey> },
+    private readonly connection?: { db: Db; database: Database } & Shape,
     readonly writes = false,
   ) {}
 
@@ -39,8 +46,16 @@ export class Batch {
     );
   }
 
-  users(column: 'id' | 'email', values: unknown[]): Promise<TargetUser[]> {
-    return this.select('users', 'id, email, status, created_at', column, values);
+  /** A dry run may find the table as an earlier release left it, with no external ids. */
+  async users(column: 'id' | 'email' | 'external_id', values: unknown[]): Promise<TargetUser[]> {
+    const hasIds = this.connection?.hasExternalIds;
+    if (!hasIds && column === 'external_id') return [];
+    return this.select(
+      'users',
+      `id, ${hasIds ? '' : 'NULL AS '}external_id, email, status, created_at`,
+      column,
+      values,
+    );
   }
 
   /** Those of the users who have the password that they came with, no other factor, and no event to their name. */
@@ -120,7 +135,7 @@ export class Batch {
     return db.rows<Row>(`SELECT ${column} FROM ${database.tables[table].sql} WHERE ${rest}`, [...range]);
   }
 
-  private async insert(table: TableKey, rows: NewRow[]): Promise<void> {
+  async insert(table: TableKey, rows: NewRow[]): Promise<void> {
     if (!this.connection || !this.writes) return;
     const { db, database } = this.connection;
     const columns = Object.keys(rows[0] ?? {});

@@ -15,6 +15,7 @@ export const REASONS = {
   duplicate: 'another row has the same address or token, and comes first',
   id_taken: 'another user in the target has this id',
   email_taken: 'another user in the target has this address',
+  deleted_at_source: 'the source marks it as deleted',
   deleted: 'imported before, and deleted since',
   changed: 'imported before, and its address has changed since',
   expired: 'expired',
@@ -55,6 +56,8 @@ interface Group {
   ids: NumberList;
   otherIds: NumberList;
 }
+
+export type Progress = (stage: 'Comparing' | 'Syncing' | 'Checking' | 'Importing', done: number, total: number) => void;
 
 const noCounts = (): Counts => ({ imported: 0, existing: 0, skipped: 0 });
 

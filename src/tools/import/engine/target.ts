@@ -6,12 +6,13 @@ import { SHARED_MIGRATIONS } from '../../../base/database/migrations';
 import { MigrationLedger } from '../../../base/database/migrations/ledger';
 import { Schema } from '../../../base/database/migrations/schema';
 import { SHARED_TABLES, type TableKey } from '../../../base/options/tables.options';
-import { Batch } from './batch';
+import type { Feature } from '../../../web/feature';
+import { Batch, type Shape } from './batch';
 import { FACTOR_COLUMN } from './factors';
 import { type Query, lastIssuedId, sequenceOf } from './id-counter';
 
 /** Which of our tables exist. Throws where `migrate` would, at another program's table under one of our names. */
-async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
+async function shapeOf(dataSource: DataSource, more: readonly TableKey[]): Promise<Shape> {
   const runner = dataSource.createQueryRunner();
   try {
     const schema = new Schema(runner);
@@ -22,7 +23,8 @@ async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
     const foreign = [...present].filter((key) => key !== 'migrations');
     const migrations = await new MigrationLedger(schema).read();
     if (migrations.size === 0 && foreign.length > 0) throw schema.foreignTableError(foreign);
-    return present;
+    for (const key of more) if ((await schema.columnsOf(key)).length > 0) present.add(key);
+    return { present, hasExternalIds: (await schema.columnsOf('users')).includes('external_id') };
   } finally {
     await runner.release();
   }
@@ -32,23 +34,37 @@ async function presentTables(dataSource: DataSource): Promise<Set<TableKey>> {
 export class Target {
   private constructor(
     private readonly database: Database | undefined,
-    private readonly present: ReadonlySet<TableKey>,
+    private readonly shape: Shape,
     private readonly writes: boolean,
   ) {}
 
-  /** Without a data source, it stands for a database that a dry run has not created. */
-  static async open(dataSource: DataSource | undefined, dryRun: boolean): Promise<Target> {
-    if (!dataSource) return new Target(undefined, new Set(), false);
+  /** Without a data source, it stands for a database that a dry run has not created. `features` get their tables. */
+  static async open(
+    dataSource: DataSource | undefined,
+    dryRun: boolean,
+    features: readonly Feature[] = [],
+  ): Promise<Target> {
+    if (!dataSource) return new Target(undefined, { present: new Set(), hasExternalIds: false }, false);
     // Either checks the connection, and settles the schema.
-    await (dryRun ? pendingMigrations : migrate)(dataSource, SHARED_MIGRATIONS);
-    return new Target(new Database(dataSource), await presentTables(dataSource), !dryRun);
+    const own = features.flatMap(({ migrations = [] }) => migrations);
+    await (dryRun ? pendingMigrations : migrate)(dataSource, [...SHARED_MIGRATIONS, ...own]);
+    // Until its migration has run, a table of that name is the host's.
+    const pending = await pendingMigrations(dataSource, own);
+    const made = features.filter(
+      ({ migrations = [] }) => !migrations.some((each) => pending.includes(new each().name)),
+    );
+    const shape = await shapeOf(
+      dataSource,
+      made.flatMap(({ tables = [] }) => tables),
+    );
+    return new Target(new Database(dataSource), shape, !dryRun);
   }
 
   /** Runs `work` in one transaction. It may be run again after a deadlock, so it must only answer what it did. */
   batch<T>(work: (batch: Batch) => Promise<T>, writes = this.writes): Promise<T> {
-    const { database, present } = this;
+    const { database, shape } = this;
     if (!database) return work(new Batch());
-    const run = (db: Db) => work(new Batch({ db, database, present }, writes));
+    const run = (db: Db) => work(new Batch({ db, database, ...shape }, writes));
     return writes ? database.transaction(run) : database.read(run);
   }
 
@@ -70,7 +86,7 @@ export class Target {
   /** Whether the audit trail has been kept, and nothing has aged out of it. `enabled` is the option, if known. */
   async auditIsWhole(enabled: boolean | undefined): Promise<boolean> {
     const { database } = this;
-    if (!database || !this.present.has('audit') || enabled === false) return false;
+    if (!database || !this.shape.present.has('audit') || enabled === false) return false;
     if ((await this.read((batch) => batch.select('audit', 'id', 'id', [1]))).length > 0) return true;
     const entriesEver = (db: Db) => lastIssuedId(db.rows.bind(db), db.engine, database.tables.audit);
     return enabled === true && (await database.read(entriesEver)) === 0;

@@ -17,6 +17,7 @@ async function end(batch: Batch, { id }: OurUser, ...tables: TableKey[]): Promis
 /** Writes the changes whose fate is `synced`, and answers the user as they then are. */
 export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser, fates: Fates): Promise<OurUser> {
   const user = { ...before };
+  const verified = theirs.verified == null ? null : Number(theirs.verified);
   if (fates.get('password') === 'synced') {
     user.passwordVersion++;
     await batch.updateUser(user.id, { password_hash: theirs.hash, password_version: user.passwordVersion });
@@ -25,7 +26,7 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
   }
   if (fates.get('address') === 'synced') {
     user.email = theirs.email;
-    await batch.updateUser(user.id, { email: user.email, email_verified: null });
+    await batch.updateUser(user.id, { email: user.email, email_verified: verified });
     await end(batch, user, 'keys');
     const moved = [entryOf.moved(user.id)];
     if ((await batch.recorded(moved)).size === 0) await batch.record(moved);
@@ -33,6 +34,7 @@ export async function carryOver(batch: Batch, theirs: TheirUser, before: OurUser
   if (fates.get('status') === 'synced') {
     user.status = statusAfter(theirs.status, user.status);
     await batch.updateUser(user.id, { status: user.status });
+    if (verified && user.email === theirs.email) await batch.updateUser(user.id, { email_verified: verified });
     if (user.status === 'active') await batch.remove('keys', 'user_id', [user.id], " AND purpose = 'activation'");
     else await end(batch, user, 'sessions', 'keys');
   }

@@ -1,4 +1,5 @@
 import type { UserStatus } from '../../../core/users/user.entity';
+import type { Batch } from '../engine/batch';
 
 export type CredentialPart = 'sessions' | 'keys';
 
@@ -11,6 +12,10 @@ export interface TheirUser {
   createdAt: number | undefined;
   /** The address may have been misread, and so must not replace ours. */
   addressInDoubt?: boolean;
+  /** The source has a hash that was not read. */
+  hashInDoubt?: boolean;
+  /** What the source says of this address. */
+  verified?: boolean | null;
 }
 
 /** A row that is still there, with a value that no account can have. */
@@ -23,6 +28,9 @@ export interface SpoiltUser {
 export interface Origin {
   /** The same for each run on one site, and different for another. It is only ever stored as a fingerprint. */
   identity: string;
+  /** Those of our users' ids that came from this site. */
+  imported(batch: Batch, ids: number[]): Promise<number[]>;
+  /** By our ids. */
   users(ids: number[]): Promise<(TheirUser | SpoiltUser)[]>;
   /** Answers a test of whether the site has dropped the session or key with that hash. */
   dropped(): Promise<(part: CredentialPart, hash: string) => boolean>;

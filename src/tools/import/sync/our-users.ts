@@ -4,7 +4,7 @@ import type { Batch } from '../engine/batch';
 import { FACTOR_COLUMN } from '../engine/factors';
 import { entryOf } from '../engine/ledger';
 import { type Marks, type OurSide, entryOfMarks, marksPrefix, readMarks } from './marks';
-import type { CredentialPart } from './origin';
+import type { CredentialPart, Origin } from './origin';
 
 const COLUMNS = `id, email, status, password_hash, password_version, ${FACTOR_COLUMN} AS has_factor, created_at`;
 const CHANGE_EVENTS: AuthEventName[] = ['email.changed', 'account.activated', 'account.enabled', 'account.disabled'];
@@ -50,10 +50,16 @@ async function storedMarks(batch: Batch, ids: number[]): Promise<Map<number, Mar
   return found;
 }
 
-/** Those of these ids that belong to imported users. With `lock`, they stay as read until the commit. */
-export async function ourUsers(batch: Batch, ids: number[], lock = false): Promise<OurUser[]> {
-  const recorded = await batch.recorded(ids.map(entryOf.user));
-  const imported = ids.filter((id) => recorded.has(entryOf.user(id)));
+/** Those of these users who came from that source with an id of its own. */
+export async function importedFrom(batch: Batch, ids: number[], site: string): Promise<number[]> {
+  const known = (await batch.users('id', ids)).flatMap(({ id, external_id }) => (external_id === null ? [] : id));
+  const marks = await storedMarks(batch, known);
+  return known.filter((id) => marks.get(id)?.site === site);
+}
+
+/** Those of these ids that belong to users of that origin. With `lock`, they stay as read until the commit. */
+export async function ourUsers(batch: Batch, origin: Origin, ids: number[], lock = false): Promise<OurUser[]> {
+  const imported = await origin.imported(batch, ids);
   if (imported.length === 0) return [];
   const rows = await batch.select<Row>('users', COLUMNS, 'id', imported, ` ORDER BY id${lock ? batch.lock : ''}`);
   const marks = await storedMarks(batch, imported);

@@ -63,7 +63,7 @@ export class Sync {
   async survey(onUsers: (count: number) => void): Promise<void> {
     let [imported, recognised] = [0, 0];
     for await (const ids of this.target.userIds()) {
-      const users = await this.target.read((batch) => ourUsers(batch, ids));
+      const users = await this.target.read((batch) => ourUsers(batch, this.origin, ids));
       if (users.length === 0) continue;
       const compare = await this.comparerFor(users.map(({ id }) => id));
       const marks: [OurUser, Marks | undefined][] = [];
@@ -89,7 +89,8 @@ export class Sync {
         const ids = list.slice(start, start + CARRIED_TOGETHER);
         const compare = await this.comparerFor(ids);
         // Judged again under the lock, since the app may have changed a user since the survey.
-        const work = async (batch: Batch) => this.settle(batch, await compare(batch, await ourUsers(batch, ids, true)));
+        const work = async (batch: Batch) =>
+          this.settle(batch, await compare(batch, await ourUsers(batch, this.origin, ids, true)));
         for (const { ours, fates } of await this.target.batch(work)) this.changes.record(ours.id, fates);
         onUsers((done += ids.length), deleted.length + changed.length);
       }

@@ -1,3 +1,4 @@
+import { entryOf } from '../../import/engine/ledger';
 import { NumberList, fingerprintOf } from '../../import/engine/number-list';
 import type { Origin } from '../../import/sync/origin';
 import type { CredentialRows } from './credentials';
@@ -13,6 +14,10 @@ async function fingerprintsOf(rows: CredentialRows): Promise<NumberList> {
 
 export const originOf = (site: Site, users: UserRows, credentials: CredentialRows[]): Origin => ({
   identity: `${site.users.name} ${site.keys[0] ?? ''}`,
+  async imported(batch, ids) {
+    const recorded = await batch.recorded(ids.map(entryOf.user));
+    return ids.filter((id) => recorded.has(entryOf.user(id)));
+  },
   async users(ids) {
     return (await users.byIds(ids)).map((user) =>
       'reason' in user ? { id: user.id, spoilt: user.reason === 'invalid_hash' ? 'password' : 'address' } : user,

@@ -2,7 +2,7 @@ import type { Source } from '../../import/database/source';
 import type { SourceTable } from '../../import/database/source-table';
 import type { Batch } from '../../import/engine/batch';
 import { lastIssuedId } from '../../import/engine/id-counter';
-import { ImportReport } from '../../import/engine/report';
+import { ImportReport, type Progress } from '../../import/engine/report';
 import type { Target } from '../../import/engine/target';
 import { siteMark } from '../../import/sync/marks';
 import { Sync, type SyncOptions } from '../../import/sync/sync';
@@ -24,8 +24,6 @@ export interface ImportOptions extends SiteHints {
   /** The extra columns that go to `profile`. The others go to `metadata`. */
   profile?: readonly string[];
 }
-
-export type Progress = (stage: 'Comparing' | 'Syncing' | 'Checking' | 'Importing', done: number, total: number) => void;
 
 /** One run of the import. */
 export class SiteImport {

@@ -1,8 +1,8 @@
-import { canonicalEmail } from '../../../core/users/email-address';
 import type { UserStatus } from '../../../core/users/user.entity';
-import type { Batch, NewRow, TargetUser } from '../../import/engine/batch';
+import type { Batch, NewRow } from '../../import/engine/batch';
 import { FACTOR_COLUMN } from '../../import/engine/factors';
 import { entryOf } from '../../import/engine/ledger';
+import { holdersOf, outcomeOf } from '../../import/engine/outcome';
 import type { Outcome, Part } from '../../import/engine/report';
 import type { ChangeList } from '../../import/sync/changes';
 import { statusAfter } from '../../import/sync/judge';
@@ -32,18 +32,6 @@ interface Owner {
   isNew: boolean;
 }
 
-function outcomeOf(user: SourceUser, recorded: boolean, sameId?: TargetUser, sameEmail?: TargetUser): Outcome {
-  if (!recorded) {
-    if (sameId) return { reason: 'id_taken' };
-    return sameEmail ? { reason: 'email_taken', otherId: sameEmail.id } : 'imported';
-  }
-  if (!sameId) return { reason: 'deleted' };
-  if (sameId.email === user.email || canonicalEmail(sameId.email) === user.email) return 'existing';
-  // With another address and another date, the id went to a user of some other site.
-  const sameDate = user.createdAt === undefined || user.createdAt === Number(sameId.created_at);
-  return { reason: sameDate ? 'changed' : 'id_taken' };
-}
-
 function rowOf({ id, email, hash, status, profile, metadata, createdAt }: SourceUser, now: number): NewRow {
   return {
     id,
@@ -61,8 +49,7 @@ async function addUsers(batch: Batch, users: SourceUser[], { now, site, changes 
   const [ids, emails] = [users.map(({ id }) => id), users.map(({ email }) => email)];
   const recorded = await batch.recorded(ids.map(entryOf.user));
   const byId = new Map((await batch.users('id', ids)).map((user) => [user.id, user]));
-  const holders = (await batch.users('email', emails)).filter(({ id }) => !changes.synced(id, 'deletion', 'address'));
-  const byEmail = new Map(holders.map((user) => [user.email, user]));
+  const byEmail = await holdersOf(batch, emails, changes);
   const owners = new Map<number, Owner>();
   const added = [];
   const marks = [];
