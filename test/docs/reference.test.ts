@@ -42,6 +42,11 @@ describe('the docs', () => {
     expect(read('docs/recipes.md')).toContain(code);
   });
 
+  it('show the app on Drizzle that the tests move in', () => {
+    const [, code] = read('test/support/drizzle-users.ts').split(/(?=export const users)/);
+    expect(read('docs/moving-in.md')).toContain(code);
+  });
+
   it('show the service that the tests send tokens to', () => {
     expect(read('docs/jwt.md')).toContain(read('test/support/orders-service.ts'));
   });
