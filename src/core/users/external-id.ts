@@ -8,6 +8,8 @@ export function readExternalId(given: unknown): string | undefined {
   return id && id.length <= LONGEST && !/[\p{Cc}\p{Cs}]/u.test(id) ? id : undefined;
 }
 
+export const foldExternalId = (id: string): string => (UUID.test(id) ? id.toLowerCase() : id);
+
 /** What it may be stored as, the closest first. Only a UUID means the same in either case. */
 export function externalIdSpellings(given: unknown): string[] {
   const id = readExternalId(given);

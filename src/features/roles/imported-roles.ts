@@ -8,7 +8,7 @@ export const IMPORTED_ROLES: ImportedRows = {
   table: 'userRoles',
   rowsOf({ roles }, options) {
     const names = roles.map((given) => {
-      const name = given.trim().replace(/\s+/g, '-');
+      const name = given.normalize('NFKC').trim().replace(/\s+/g, '-');
       if (!ROLE_NAME.test(name) || /^\d+$/.test(name)) return undefined;
       return roleAmong(Object.keys(options?.roles ?? {}), name) ?? name.toLowerCase();
     });

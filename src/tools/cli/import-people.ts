@@ -1,8 +1,10 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { passwordConfig } from '../../core/password/functions';
+import { LegacySchemes } from '../../core/password/legacy-schemes';
 import { FEATURES } from '../../features';
 import { TableDataset } from '../import/database/table-dataset';
-import { loose } from '../import/dataset';
+import { InputError, loose } from '../import/dataset';
 import { FileDataset } from '../import/files/file-dataset';
 import { FORMATS } from '../import/formats';
 import type { FormatName } from '../import/formats/names';
@@ -60,7 +62,9 @@ export async function importPeople(job: ImportJob, name: FormatName): Promise<vo
   if (flags.dates && !dates) throw usage('--dates is dmy or mdy.');
   const columns = new Columns({ ...format.map, ...mapOf(flags.map) });
   const features = FEATURES.flatMap(({ imported }) => imported ?? []);
+  const legacy = new LegacySchemes(passwordConfig({ legacy: host.options?.password?.legacy }).legacy);
   const roster = new Roster({
+    legacy,
     format,
     columns,
     clock,
@@ -75,6 +79,11 @@ export async function importPeople(job: ImportJob, name: FormatName): Promise<vo
     await read(roster, name, job);
     if (roster.entries.length > 0 && (sync || keepIds) && !columns.found.id)
       throw usage(`${sync ? '--sync' : '--keep-ids'} needs the users' ids. Name their column with --map id=COLUMN.`);
+    // Its user would seem to have been deleted.
+    if (sync && roster.withoutId) {
+      const { line } = roster.withoutId;
+      throw new InputError(`${line ? `Line ${line}` : 'A row'} has no usable id, and --sync needs one in each.`);
+    }
     const run = new PeopleImport(roster, `${name} ${roster.table}`);
     const needed = FEATURES.filter(({ imported }) => imported && roster.needs.has(imported.what));
     await withTarget(job, needed, (target) => run.into(target, { sync, maxDeletions }, job.progress));

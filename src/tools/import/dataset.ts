@@ -10,7 +10,8 @@ export interface Relation {
   tables: string[];
   /** The names that the column may have by which its rows are found. */
   key: string[];
-  columns: string[];
+  /** Default: all. */
+  columns?: string[];
   /** Only the rows in which this column has one of these words. */
   where?: [column: string, words: string[]];
   /** Without it there is no point in importing. */

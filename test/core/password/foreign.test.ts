@@ -67,6 +67,10 @@ describe('what the source ignored', () => {
   });
 });
 
+it('lets no space stand for the empty password of a WordPress account', async () => {
+  for (const typed of ['', ' ']) expect(await check(typed, fromWordPress(hex('md5', '')))).toEqual({ valid: false });
+});
+
 it('keeps a stronger bcrypt or Argon2 under the defaults, and applies no pre-hash of a PHP site', async () => {
   const upgraded = async ({ password, hash }, options = {}) =>
     getHashInfo((await new PasswordValidator(options).validate(password, hash)).newHash);

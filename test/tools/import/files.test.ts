@@ -74,8 +74,8 @@ it.each(
     [changed('2024-02-01', '2024-02-30'), /^In line 3, the column created_at is not a time/],
     [changed('true', HASH), /^In line 2, the column verified is neither/],
     [changed('verified', 'status'), /^In line 2, the column status is not a status.*--map active=/],
-    [changed(HASH, `${HASH},more`), /^Line 2 has 9 cells, and the header 8/],
-    [changed(/,false.*/, ''), /^Line 3 has 4 cells/],
+    [changed(HASH, `${HASH},more`), /^Line 2 has a cell count of 9, and the header of 8/],
+    [changed(/,false.*/, ''), /^Line 3 has a cell count of 4/],
     [changed(HASH, `"${HASH}`), /^Line 2 opens a quote/],
     [changed(HASH, 'x'.repeat(1_200_000)), /^Line 2 is over 1000000 characters/],
     [changed('city', 'email'), /^Line 1 names the column email twice/],
@@ -87,6 +87,7 @@ it.each(
     [`[\n${lines[0]},\n${lines[1]}`, /^Line 3 ends in the middle/],
     [`${lines[0]}\n"${HASH}"`, /^Line 2 holds something that is not an object/],
     [`{"email":"${'x'.repeat(5_000_000)}"}`, /^Line 1 is in a record of over/],
+    [`// Users\n${lines[0]}`, /^Line 1 is not valid JSON/],
     ['{"name":"Ada"}', /No column holds the addresses.*has: name/],
   ].map(([content, problem, ...flags]) => [problem, content, flags]),
 )('writes nothing, quotes nothing, and says %s', async (problem, content, flags) => {

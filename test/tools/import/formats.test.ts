@@ -87,10 +87,11 @@ it("reads Laravel's users, with the roles that are theirs alone", async () => {
     ],
     roles: ['id, name', [1, 'admin'], [2, 'editor']],
     model_has_roles: [
-      'role_id, model_type, model_id, team_id',
+      'role_id, model_type, model_id, company_id',
       [2, 'App\\Models\\User', 1, null],
       [1, 'App\\Models\\AdminUser', 1, null],
       [1, 'App\\Models\\User', 2, 7],
+      [1, 'App\\Models\\Admin\\User', 2, null],
     ],
   });
   const moved = await moveIn('laravel', url);

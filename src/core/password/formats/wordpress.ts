@@ -44,6 +44,8 @@ export const readWordPress: Reader = ({ hash: text }) => {
     trims: true,
     async matches(input) {
       const plain = trimmed(input).toString();
+      // It stores a hash of no password for some accounts, and lets nobody log in with one.
+      if (!plain) return false;
       for (const form of new Set([plain.replace(/['"\\]/g, '\\$&'), plain, input.toString()]))
         if (await hash.matches(Buffer.from(form))) return true;
       return false;

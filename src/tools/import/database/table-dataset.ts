@@ -57,7 +57,11 @@ export class TableDataset implements Dataset {
       }
       const words = where?.[1].map((word) => `'${word.replace(/\W/g, '')}'`).join(', ');
       const rest = where ? `WHERE ${table.column(where[0]).sql} IN (${words ?? ''})` : '';
-      for await (const records of this.records(table, columnsNamed(table, [...key, ...columns]), rest))
+      for await (const records of this.records(
+        table,
+        columns ? columnsNamed(table, [...key, ...columns]) : table.columns,
+        rest,
+      ))
         yield records.map((record) => [name, record]);
     }
   }

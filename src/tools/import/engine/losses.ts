@@ -4,7 +4,7 @@ export const LOSSES = {
   passkey: 'their passkeys',
   password: 'their password, whose hash is in no known format. To keep it, give --options with password.legacy',
   username: 'their user name, which is taken, or cannot be one here',
-  role: 'a role whose name cannot be one here, or which holds only in part of the app',
+  role: 'a role whose name cannot be one here, or which may hold only for a team or another model',
   identity: 'a linked account, which is taken, or whose provider is neither a preset nor in --options',
   ban_end: 'the end of their ban, so they stay disabled until you enable them',
 } as const;

@@ -6,7 +6,8 @@ import type { Outcome } from './report';
 
 /** Who has these addresses, once this run's sync has been carried over. A dry run cannot see that in the tables. */
 export async function holdersOf(batch: Batch, emails: string[], changes: ChangeList): Promise<Map<string, TargetUser>> {
-  const holders = (await batch.users('email', emails)).filter(({ id }) => !changes.synced(id, 'deletion', 'address'));
+  const isFreed = (id: number) => !batch.writes && changes.synced(id, 'deletion', 'address');
+  const holders = (await batch.users('email', emails)).filter(({ id }) => !isFreed(id));
   return new Map(holders.map((user) => [user.email, user]));
 }
 

@@ -48,6 +48,8 @@ function startOf(head: string[], shape: CsvShape) {
         (head[skipped] ?? '').split(delimiter).length >= (shape.headless?.leastCells ?? Infinity),
     );
   if (first) return { ...first, names: header?.cells };
+  if (head.some((line) => /^[[{]/.test(line)))
+    throw new InputError('Line 1 is not valid JSON. Remove what stands before the first record.');
   throw new InputError(
     `None of the first ${HEAD_LINES} lines is a header with a column for the address. Add one, or name that column with --map email=COLUMN.`,
   );
@@ -58,7 +60,7 @@ function valuesOf(cells: string[], names: string[], line: number): SourceRecord[
   // A short row may have lost the very cell that shuts its user out.
   if (cells.length < width || cells.slice(names.length).some(Boolean)) {
     throw new InputError(
-      `Line ${line} has ${cells.length} cells, and the header ${width}. A value with a separator in it needs quotes.`,
+      `Line ${line} has a cell count of ${cells.length}, and the header of ${width}. A value with a separator in it needs quotes.`,
     );
   }
   return Object.fromEntries(names.map((name, at) => [name, cells[at]]));

@@ -2,6 +2,7 @@ import { type Format, identitiesOf } from '../people/format';
 
 export const devise: Format = {
   tables: ['users'],
+  map: { verified: 'confirmed_at' },
   // Those of rolify.
   relations: (table) => ({
     grants: { tables: [`${table}_roles`], key: [`${table.replace(/s$/, '')}_id`], columns: ['role_id'] },
@@ -13,7 +14,7 @@ export const devise: Format = {
     // Nothing in the row says whether time would have lifted the lock.
     const isLocked = row.flag('locked_at');
     return {
-      status: isLocked ? 'disabled' : status === 'active' && verified === false ? 'pending' : status,
+      status: status === 'active' && verified === false ? 'pending' : status,
       roles: [...roles, ...whole.map((role) => role.text('name'))],
       identities: identitiesOf([[row.text('provider'), row.text('uid')]], 'email'),
       lost: [

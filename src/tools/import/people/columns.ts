@@ -10,14 +10,14 @@ const USUAL = {
   created:
     'createdat created createdon createddate datecreated creationdate datejoined registeredat registered userregistered insertedat',
   verified:
-    'emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat verified isverified verifiedat confirmed isconfirmed confirmedat',
+    'emailverified isemailverified emailverifiedat emailconfirmed emailconfirmedat confirmedat confirmed isconfirmed verifiedat verified isverified',
   username: 'username userlogin login',
   roles: 'roles role',
   admin: 'isadmin admin issuperuser',
   status: 'status accountstatus',
   active: 'isactive active isenabled enabled',
   disabled:
-    'disabled isdisabled disabledat banned isbanned bannedat blocked isblocked suspended issuspended suspendedat deactivated deactivatedat locked islocked',
+    'disabled isdisabled disabledat banned isbanned bannedat blocked isblocked blockedat suspended issuspended suspendedat deactivated deactivatedat locked islocked lockedat',
   disabledUntil: 'banneduntil banexpires suspendeduntil',
   deleted: 'deletedat deleted isdeleted discardedat',
   secondFactor:

@@ -1,6 +1,7 @@
 import { domainToASCII } from 'node:url';
 import type { AuthOptions } from '../../../base/options/auth.options';
 import { describeHash } from '../../../core/password/hash-format';
+import type { LegacySchemes } from '../../../core/password/legacy-schemes';
 import { LONGEST_STORED_HASH, writeForeign } from '../../../core/password/stored-hash';
 import { canonicalEmail } from '../../../core/users/email-address';
 import { readExternalId } from '../../../core/users/external-id';
@@ -36,6 +37,7 @@ export type Entry = Newcomer | (Place & { reason: Reason });
 
 export interface Judging {
   options: AuthOptions | undefined;
+  legacy: LegacySchemes;
   features: readonly ImportedRows[];
   keepIds: boolean;
 }
@@ -51,7 +53,7 @@ export const isWholeId = (id = ''): boolean => /^[1-9]\d{0,9}$/.test(id) && Numb
 export function entryOf(
   person: Person,
   { line, ...extras }: Pick<Newcomer, 'line' | 'profile' | 'metadata'>,
-  { options, features, keepIds }: Judging,
+  { options, legacy, features, keepIds }: Judging,
 ): Entry {
   const externalId = MANGLED_ID.test(person.id) ? undefined : readExternalId(person.id.replace(/^(\d+)\.0$/, '$1'));
   const leftOut = (reason: Reason) => ({ line, externalId, reason });
@@ -63,9 +65,9 @@ export function entryOf(
   if (!email) return leftOut('invalid_email');
   if (stored.length > LONGEST_STORED_HASH || /[\0\p{Cs}]/u.test(stored)) return leftOut('invalid_hash');
 
-  const hashInDoubt =
-    stored !== '' && !person.salt && !options?.password?.legacy && NO_SURE_HASH.includes(describeHash(stored).format);
-  const lost = new Set<Loss>([...person.lost, ...(hashInDoubt ? (['password'] as const) : [])]);
+  const mayBePassword =
+    stored !== '' && !person.salt && NO_SURE_HASH.includes(describeHash(stored).format) && !legacy.fits(person);
+  const lost = new Set<Loss>([...person.lost, ...(mayBePassword ? (['password'] as const) : [])]);
   // Where a name is the address, a login by either finds the same account.
   const from = person.username.toLowerCase() === person.email.toLowerCase() ? { ...person, username: '' } : person;
   const rows: Newcomer['rows'] = [];
@@ -79,8 +81,7 @@ export function entryOf(
     line,
     externalId,
     email,
-    hash: stored && !hashInDoubt ? stored : null,
-    ...(hashInDoubt && { hashInDoubt }),
+    hash: stored && !mayBePassword ? stored : null,
     status: person.status,
     verified: person.verified && !isSameMailbox(person.email, email) ? false : person.verified,
     createdAt: Number.isFinite(person.createdAt) ? person.createdAt : undefined,

@@ -1,4 +1,5 @@
 import { hashToken } from '../../../base/crypto/tokens';
+import { externalIdSpellings, foldExternalId } from '../../../core/users/external-id';
 import type { ImportedRows } from '../../../core/users/imported-rows';
 import type { Batch, NewRow } from '../engine/batch';
 import { FACTOR_COLUMN } from '../engine/factors';
@@ -25,7 +26,8 @@ const ledgerEntry = (user: Newcomer, { site }: Run) => entryOf.person(site, hash
 async function outcomesOf(batch: Batch, users: Newcomer[], run: Run): Promise<Outcome[]> {
   const ids = users.flatMap(({ externalId }) => externalId ?? []);
   const recorded = await batch.recorded(users.map((user) => ledgerEntry(user, run)));
-  const byId = new Map((await batch.users('external_id', ids)).map((user) => [user.external_id, user]));
+  const holders = await batch.users('external_id', ids.flatMap(externalIdSpellings));
+  const byId = new Map(holders.map((user) => [foldExternalId(user.external_id ?? ''), user]));
   const numbers = new Set((await batch.users('id', run.keepIds ? ids.map(Number) : [])).map(({ id }) => id));
   const byEmail = await holdersOf(
     batch,
@@ -37,7 +39,7 @@ async function outcomesOf(batch: Batch, users: Newcomer[], run: Run): Promise<Ou
     if (user.externalId === undefined)
       return outcomeOf(user, isRecorded, isRecorded ? sameEmail : undefined, sameEmail);
     if (!isRecorded && numbers.has(Number(user.externalId))) return { reason: 'id_taken' };
-    const sameId = byId.get(user.externalId);
+    const sameId = byId.get(foldExternalId(user.externalId));
     if (sameId && run.changes.synced(sameId.id, 'address')) sameId.email = user.email;
     return outcomeOf(user, isRecorded, sameId, sameEmail);
   });
@@ -57,18 +59,20 @@ const rowOf = (user: Newcomer, { now, keepIds }: Run): NewRow => ({
 });
 
 /** Writes those of their rows that nobody has yet, and notes the others in `lost`. */
-async function addRows(batch: Batch, feature: ImportedRows, owners: { user: Newcomer; id: number; lost: Loss[] }[]) {
+async function addRows(
+  batch: Batch,
+  feature: ImportedRows,
+  owners: { user: Newcomer; id: number; lost: Loss[] }[],
+  { changes }: Run,
+) {
   const { what, table, unique } = feature;
   const wanted = owners.flatMap((owner) => owner.user.rows.flatMap(([of, row]) => (of === what ? { owner, row } : [])));
-  const held = unique
-    ? await batch.select<NewRow>(
-        table,
-        unique,
-        unique,
-        wanted.map(({ row }) => row[unique]),
-      )
-    : [];
-  const taken = new Set(held.flatMap((row) => Object.values(row)));
+  const values = wanted.map(({ row }) => row[unique ?? '']);
+  const held = unique ? await batch.select<NewRow>(table, `${unique} AS value, user_id`, unique, values) : [];
+  // A dry run still sees those whom its sync would delete.
+  const taken = new Set(
+    held.flatMap(({ value, user_id }) => (changes.synced(Number(user_id), 'deletion') ? [] : [value])),
+  );
   const rows = [];
   for (const { owner, row } of wanted) {
     if (unique && taken.has(row[unique] ?? null)) owner.lost.push(what);
@@ -100,6 +104,6 @@ export async function importPeople(batch: Batch, users: Newcomer[], run: Run) {
       return entryOfMarks(id, marksOf(run.site, { ...user, id }, ours));
     }),
   );
-  for (const feature of run.features) await addRows(batch, feature, added);
+  for (const feature of run.features) await addRows(batch, feature, added, run);
   return results;
 }

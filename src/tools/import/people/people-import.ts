@@ -3,13 +3,12 @@ import { NumberList } from '../engine/number-list';
 import { ImportReport, type Progress } from '../engine/report';
 import type { Target } from '../engine/target';
 import { siteMark } from '../sync/marks';
-import type { Origin } from '../sync/origin';
-import { importedFrom } from '../sync/our-users';
 import { Sync, type SyncOptions } from '../sync/sync';
 import { type Newcomer, isWholeId } from './entry';
 import { importPeople } from './people-batch';
 import { Repeats } from './repeats';
 import { type Roster, uniqueKeysOf } from './roster';
+import { originOf } from './roster-origin';
 
 const MOST_ROLES = 100;
 
@@ -34,7 +33,7 @@ export class PeopleImport {
     const repeats = new Repeats(roster);
     const run = { now: Date.now(), site: siteMark(this.identity), changes: report.changes, features, keepIds };
 
-    const sync = await Sync.of(this.origin(target, run.site), target, report.changes, options);
+    const sync = await Sync.of(originOf(this.identity, roster, repeats, target), target, report.changes, options);
     if (reading.columns.found.id)
       await sync.survey((count) => progress('Comparing', Math.min(count, entries.length), entries.length));
     // Before any user is written, so that one who registers meanwhile takes no old id.
@@ -99,20 +98,5 @@ export class PeopleImport {
       for (const { externalId = '' } of page)
         if (isWholeId(externalId)) highest = Math.max(highest, Number(externalId));
     return highest;
-  }
-
-  private origin(target: Target, site: string): Origin {
-    return {
-      identity: this.identity,
-      imported: (batch, ids) => importedFrom(batch, ids, site),
-      dropped: () => Promise.resolve(() => false),
-      users: async (ids) =>
-        (await target.read((batch) => batch.users('id', ids))).flatMap(({ id, external_id }) => {
-          const [entry] = this.roster.entries.find(`id ${external_id ?? ''}`);
-          if (!entry || 'email' in entry) return entry ? { ...entry, id } : [];
-          if (entry.reason === 'deleted_at_source') return [];
-          return { id, spoilt: entry.reason === 'invalid_hash' ? 'password' : 'address' };
-        }),
-    };
   }
 }

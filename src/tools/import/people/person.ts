@@ -36,6 +36,16 @@ function statusIn(row: Row): UserStatus | 'deleted' {
   );
 }
 
+/** A time beside a flag of its own kind, as `banExpires` is beside `banned`, says when that ends. Alone, it is the ban. */
+function banIn(row: Row, now: number): { isBanned: boolean; isTimed: boolean } {
+  const [column] = row.columnsOf('disabledUntil');
+  const [until, flags] = [row.time(column), row.columnsOf('disabled')];
+  const kindOf = (name = '') => /ban|suspend|lock/i.exec(name)?.[0].toLowerCase();
+  const own = flags.filter((flag) => until !== undefined && kindOf(flag) && kindOf(flag) === kindOf(column));
+  const isTimed = (until ?? 0) > now && (own.length === 0 || own.some((flag) => row.flag(flag)));
+  return { isTimed, isBanned: flags.filter((flag) => !own.includes(flag) && row.flag(flag)).length > 0 || isTimed };
+}
+
 /** The names in a list, whose items may be objects with a `name`. */
 export const namesIn = (value: unknown): string[] => listOf(value).map((item) => textOf(objectOf(item).name ?? item));
 
@@ -50,16 +60,8 @@ export function usualPerson(row: Row, now: number): Person {
   const first = (field: Field) => row.columnsOf(field)[0];
   const any = (field: Field) => row.columnsOf(field).filter((column) => row.flag(column)).length > 0;
   const status = statusIn(row);
-  const until = row.time(first('disabledUntil'));
-  // Where there are both, the time says when the flag ends. Alone, it is the ban.
-  const [isFlagged, isAlone] = [any('disabled'), row.columnsOf('disabled').length === 0];
-  const isTimed = until !== undefined && until > now && (isFlagged || isAlone);
-  const hasLapsed =
-    until !== undefined &&
-    until <= now &&
-    row.columnsOf('disabled').length === 1 &&
-    /^ban/i.test(first('disabled') ?? '');
-  const isShutOut = isTimed || (isFlagged && !hasLapsed) || row.columnsOf('active').some((column) => !row.flag(column));
+  const { isBanned, isTimed } = banIn(row, now);
+  const isShutOut = isBanned || row.columnsOf('active').some((column) => !row.flag(column));
   const hasFactor = row
     .columnsOf('secondFactor')
     .some((column) => flagIn(row.text(column).replace('[]', '')) !== false);
@@ -69,7 +71,7 @@ export function usualPerson(row: Row, now: number): Person {
     hash: row.text(first('hash')),
     salt: row.text(first('salt')),
     createdAt: row.time(first('created')),
-    verified: first('verified') === undefined ? null : row.flag(first('verified')),
+    verified: first('verified') !== undefined ? row.flag(first('verified')) : status === 'pending' ? false : null,
     status: isShutOut || status === 'deleted' ? 'disabled' : status,
     isDeleted: any('deleted') || status === 'deleted',
     username: row.text(first('username')),

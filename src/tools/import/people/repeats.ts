@@ -2,6 +2,12 @@ import type { Newcomer } from './entry';
 import { Roster } from './roster';
 import { markOf } from './spool';
 
+interface Holder {
+  position: number;
+  rank: number;
+  externalId?: string;
+}
+
 /** The likelier a row is to be the address's real owner, the higher. */
 const rankOf = ({ verified, status }: Newcomer) =>
   (verified ? 4 : verified === null ? 2 : 0) + Number(status === 'active');
@@ -10,7 +16,7 @@ const rankOf = ({ verified, status }: Newcomer) =>
 export class Repeats {
   private readonly ids: Set<number>;
   private readonly values: Set<number>;
-  private readonly holders = new Map<string, { position: number; rank: number }>();
+  private readonly holders = new Map<string, Holder>();
   private readonly claimed = new Set<string>();
 
   constructor(roster: Roster) {
@@ -19,9 +25,10 @@ export class Repeats {
     for (const [first, entries] of roster.entries.pages()) {
       entries.forEach((entry, index) => {
         const [position, key] = [first + index, Roster.keyOf(entry)];
-        if (entry.externalId !== undefined && this.ids.has(markOf(key)) && !this.hold(key, position, 0)) return;
+        if (entry.externalId !== undefined && this.ids.has(markOf(key)) && !this.hold(key, { position, rank: 0 }))
+          return;
         if ('email' in entry && this.values.has(markOf(`email ${entry.email}`)))
-          this.hold(`email ${entry.email}`, position, rankOf(entry));
+          this.hold(`email ${entry.email}`, { position, rank: rankOf(entry), externalId: entry.externalId });
       });
     }
   }
@@ -32,6 +39,11 @@ export class Repeats {
     return holders.find((holder) => holder !== undefined && holder !== position);
   }
 
+  hasRivalForAddress({ email, externalId }: Newcomer): boolean {
+    const holder = this.holders.get(`email ${email}`);
+    return holder !== undefined && holder.externalId !== externalId;
+  }
+
   /** False if an earlier user of this run has it. A dry run cannot see that in the tables. */
   claim(key: string): boolean {
     if (this.claimed.has(key)) return false;
@@ -39,9 +51,9 @@ export class Repeats {
     return true;
   }
 
-  private hold(key: string, position: number, rank: number): boolean {
-    if ((this.holders.get(key)?.rank ?? -1) >= rank) return false;
-    this.holders.set(key, { position, rank });
+  private hold(key: string, holder: Holder): boolean {
+    if ((this.holders.get(key)?.rank ?? -1) >= holder.rank) return false;
+    this.holders.set(key, holder);
     return true;
   }
 }

@@ -1,3 +1,4 @@
+import { foldExternalId } from '../../../core/users/external-id';
 import type { ImportedRows } from '../../../core/users/imported-rows';
 import { type Dataset, InputError, type SourceRecord } from '../dataset';
 import { NumberList } from '../engine/number-list';
@@ -33,15 +34,17 @@ export class Roster {
   /** The features' tables that it has rows for. */
   readonly needs = new Set<ImportedRows['what']>();
   table = '';
+  /** The first row that has no usable id. */
+  withoutId?: Entry;
   private marks = new NumberList();
   private readonly related = new Spool<[key: string, values: SourceRecord['values']]>(([key]) => key);
 
   constructor(readonly reading: Reading) {}
 
   /** What a later run knows a user by. */
-  static keyOf(this: void, entry: Entry): string {
-    if (entry.externalId !== undefined) return `id ${entry.externalId}`;
-    return 'email' in entry ? `email ${entry.email}` : '';
+  static keyOf(this: void, entry: Partial<Pick<Newcomer, 'externalId' | 'email'>>): string {
+    if (entry.externalId !== undefined) return `id ${foldExternalId(entry.externalId)}`;
+    return entry.email ? `email ${entry.email}` : '';
   }
 
   async read(dataset: Dataset, onRows: (count: number) => void): Promise<void> {
@@ -56,6 +59,7 @@ export class Roster {
         for (const name of asked) if (row.value(name) !== undefined) asked.delete(name);
         const entry = this.judge(row, { ...usual, ...format.read?.(row, usual, related) }, record.line);
         this.entries.add(entry);
+        if (entry.externalId === undefined) this.withoutId ??= entry;
         if ('reason' in entry) continue;
         for (const [what] of entry.rows) this.needs.add(what);
         for (const key of [`email ${entry.email}`, ...uniqueKeysOf(entry, features)])
@@ -95,8 +99,8 @@ export class Roster {
     for await (const records of dataset.related(relations)) {
       for (const [name, { values }] of records) {
         const key = relations[name]?.key.map((column) => rowOf(values).text(column)).find(Boolean);
-        const kept = relations[name]?.columns.map((column) => [column, rowOf(values).value(column)] as const) ?? [];
-        if (key) this.related.add([`${name} ${key}`, Object.fromEntries(kept)]);
+        const kept = relations[name]?.columns?.map((column) => [column, rowOf(values).value(column)] as const);
+        if (key) this.related.add([`${name} ${key}`, kept ? Object.fromEntries(kept) : values]);
       }
     }
     return (name, key) => this.related.find(`${name} ${key}`).map(([, values]) => rowOf(values));

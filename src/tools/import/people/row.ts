@@ -1,8 +1,11 @@
-import { InputError, type SourceRecord } from '../dataset';
+import { InputError, type SourceRecord, loose } from '../dataset';
 import { flagIn, textOf } from '../values/cells';
 import { type DateOrder, readTime } from '../values/times';
 import type { WallClock } from '../values/wall-clock';
 import type { Field, Layout } from './columns';
+
+/** What a program writes for no time, if its column cannot be NULL. */
+const NEVER = /^(0001-01-01|1970-01-01|1969-12-31)([ T].*)?$/;
 
 export interface TimeReading {
   clock: WallClock;
@@ -30,16 +33,21 @@ export class Row {
     return textOf(this.value(column));
   }
 
+  /** The names of the columns that have a value, as `loose` spells them. */
+  filled(): string[] {
+    return Object.entries(this.record.values).flatMap(([name, value]) => (textOf(value) ? loose(name) : []));
+  }
+
   /** A time counts as yes, as in `verified_at`, and an empty cell as no. */
   flag(column: string | undefined): boolean {
-    const text = this.text(column);
+    const text = this.text(column).replace(NEVER, '');
     const flag = flagIn(text) ?? (readTime(text, this.times.clock) !== undefined || undefined);
     if (flag === undefined) throw this.error(column, 'is neither yes nor no, nor a time');
     return flag;
   }
 
   time(column: string | undefined): number | undefined {
-    const text = this.text(column);
+    const text = this.text(column).replace(NEVER, '');
     if (text === '' || text === '0') return undefined;
     if (text === 'infinity') return Infinity;
     const time = readTime(text, this.times.clock, this.times.dates);
@@ -51,8 +59,9 @@ export class Row {
 
   error(column: string | undefined, problem: string): InputError {
     const { line } = this.record;
-    const [id] = this.columnsOf('id');
-    const place = line ? `In line ${line}` : id ? `In the row with the id ${this.text(id).slice(0, 64)}` : 'In one row';
+    // An id may be an address.
+    const id = this.text(this.columnsOf('id')[0]).replace(/.*@.*/s, '').slice(0, 64);
+    const place = line ? `In line ${line}` : id ? `In the row with the id ${id}` : 'In one row';
     return new InputError(`${place}, the column ${column ?? ''} ${problem}.`);
   }
 }

@@ -57,6 +57,7 @@ export class Judge {
     const fates: Fates = new Map(changes.map((change) => [change, fate]));
     if (theirs.addressInDoubt && fates.has('address')) fates.set('address', 'unknown');
     if (theirs.hashInDoubt && fates.has('password')) fates.set('password', 'unknown');
+    if (theirs.banInDoubt && ours.status === 'disabled' && fates.has('status')) fates.set('status', 'unknown');
     // Only PHP writes $2y$. Any other hash may be our own upgrade of the one that the old site still has.
     if (!marks && fates.has('password') && ours.hash?.startsWith('$2y$') === false) fates.set('password', 'unknown');
     return fates;

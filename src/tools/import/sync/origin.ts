@@ -12,8 +12,10 @@ export interface TheirUser {
   createdAt: number | undefined;
   /** The address may have been misread, and so must not replace ours. */
   addressInDoubt?: boolean;
-  /** The source has a hash that was not read. */
+  /** The source may have a hash that it did not give, or that was not read. */
   hashInDoubt?: boolean;
+  /** The source does not say who is banned. */
+  banInDoubt?: boolean;
   /** What the source says of this address. */
   verified?: boolean | null;
 }
