@@ -6,6 +6,8 @@ import { Terminal } from './terminal';
 
 // On a large machine V8 lets garbage grow to three times the live heap, which would be most of an import's memory.
 setFlagsFromString('--heap-growing-percent=30');
+// Its space for new objects would take 35 MB more, which an import of another format needs for its index of the rows.
+if (process.argv.some((word) => word.startsWith('--format'))) setFlagsFromString('--semi-space-growth-factor=1');
 
 // Nest and TypeORM are slow to load, so only the commands that use a database wait for them.
 const loadDatabaseCommands = () => loadLazily('./dist/tools/cli/database.commands') as DatabaseCommands;

@@ -36,9 +36,9 @@ export class NumberList {
     return low < this.length && this.at(low) === value;
   }
 
-  /** The values that occur more than once. */
-  repeated(): Set<number> {
-    const sorted = this.items.slice(0, this.length).sort();
+  /** The values that occur more than once. With `inPlace` it makes no copy, and leaves the list sorted. */
+  repeated(inPlace = false): Set<number> {
+    const sorted = this.items[inPlace ? 'subarray' : 'slice'](0, this.length).sort();
     const repeated = new Set<number>();
     sorted.forEach((value, position) => {
       if (value === sorted[position - 1]) repeated.add(value);

@@ -72,7 +72,7 @@ export class Roster {
 
   /** The marks of the addresses and unique values that may occur more than once. It can be asked once. */
   takeRepeated(): Set<number> {
-    const repeated = this.marks.repeated();
+    const repeated = this.marks.repeated(true);
     this.marks = new NumberList();
     return repeated;
   }
