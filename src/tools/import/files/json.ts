@@ -60,5 +60,6 @@ export async function* jsonRecords(head: string[], rest: AsyncIterable<string[]>
   yield read(head);
   for await (const lines of rest) yield read(lines);
   line--;
-  attempt(() => (tokenizer.end(), parser.end()), 'ends in the middle of a record, so the file is cut short');
+  for (const part of [tokenizer, parser])
+    attempt(() => part.end(), 'ends in the middle of a record, so the file is cut short');
 }

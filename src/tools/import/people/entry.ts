@@ -4,7 +4,7 @@ import { describeHash } from '../../../core/password/hash-format';
 import type { LegacySchemes } from '../../../core/password/legacy-schemes';
 import { LONGEST_STORED_HASH, writeForeign } from '../../../core/password/stored-hash';
 import { canonicalEmail } from '../../../core/users/email-address';
-import { readExternalId } from '../../../core/users/external-id';
+import { foldExternalId, readExternalId } from '../../../core/users/external-id';
 import type { ImportedRow, ImportedRows } from '../../../core/users/imported-rows';
 import { LARGEST_ID } from '../../../core/users/user.store';
 import type { Loss } from '../engine/losses';
@@ -46,6 +46,12 @@ export interface Judging {
 function isSameMailbox(given: string, canonical: string): boolean {
   const lower = given.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
   return lower === canonical || lower === canonical.replace(/(?<=@).*/, (domain) => domainToASCII(domain));
+}
+
+/** What a later run knows a user by. */
+export function keyOf(entry: Partial<Pick<Newcomer, 'externalId' | 'email'>>): string {
+  if (entry.externalId !== undefined) return `id ${foldExternalId(entry.externalId)}`;
+  return entry.email ? `email ${entry.email}` : '';
 }
 
 export const isWholeId = (id = ''): boolean => /^[1-9]\d{0,9}$/.test(id) && Number(id) <= LARGEST_ID;

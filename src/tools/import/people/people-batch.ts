@@ -9,8 +9,7 @@ import { holdersOf, outcomeOf } from '../engine/outcome';
 import type { Outcome } from '../engine/report';
 import type { ChangeList } from '../sync/changes';
 import { entryOfMarks, marksOf } from '../sync/marks';
-import type { Newcomer } from './entry';
-import { Roster } from './roster';
+import { type Newcomer, keyOf } from './entry';
 
 export interface Run {
   now: number;
@@ -21,7 +20,7 @@ export interface Run {
   keepIds: boolean;
 }
 
-const ledgerEntry = (user: Newcomer, { site }: Run) => entryOf.person(site, hashToken(Roster.keyOf(user)));
+const ledgerEntry = (user: Newcomer, { site }: Run) => entryOf.person(site, hashToken(keyOf(user)));
 
 async function outcomesOf(batch: Batch, users: Newcomer[], run: Run): Promise<Outcome[]> {
   const ids = users.flatMap(({ externalId }) => externalId ?? []);

@@ -44,10 +44,10 @@ export class PeopleImport {
       const positions = new Map<Newcomer, number>();
       page.forEach((entry, index) => {
         const position = first + index;
-        if ('reason' in entry) return report.record('users', position, entry);
-        const otherId = repeats.rivalOf(entry, position);
-        if (otherId !== undefined) return report.record('users', position, { reason: 'duplicate', otherId });
-        positions.set(this.withoutClaimed(entry, repeats), position);
+        const otherId = 'reason' in entry ? undefined : repeats.rivalOf(entry, position);
+        if ('reason' in entry) report.record('users', position, entry);
+        else if (otherId !== undefined) report.record('users', position, { reason: 'duplicate', otherId });
+        else positions.set(this.withoutClaimed(entry, repeats), position);
       });
       for (const { user, outcome, lost } of await target.batch((batch) =>
         importPeople(batch, [...positions.keys()], run),

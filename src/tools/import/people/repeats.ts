@@ -1,5 +1,5 @@
-import type { Newcomer } from './entry';
-import { Roster } from './roster';
+import { type Newcomer, keyOf } from './entry';
+import type { Roster } from './roster';
 import { markOf } from './spool';
 
 interface Holder {
@@ -24,7 +24,7 @@ export class Repeats {
     if (this.ids.size + this.values.size === 0) return;
     for (const [first, entries] of roster.entries.pages()) {
       entries.forEach((entry, index) => {
-        const [position, key] = [first + index, Roster.keyOf(entry)];
+        const [position, key] = [first + index, keyOf(entry)];
         if (entry.externalId !== undefined && this.ids.has(markOf(key)) && !this.hold(key, { position, rank: 0 }))
           return;
         if ('email' in entry && this.values.has(markOf(`email ${entry.email}`)))
@@ -35,7 +35,7 @@ export class Repeats {
 
   /** The position of the row that is imported in this one's place, if there is one. */
   rivalOf(entry: Newcomer, position: number): number | undefined {
-    const holders = [Roster.keyOf(entry), `email ${entry.email}`].map((key) => this.holders.get(key)?.position);
+    const holders = [keyOf(entry), `email ${entry.email}`].map((key) => this.holders.get(key)?.position);
     return holders.find((holder) => holder !== undefined && holder !== position);
   }
 

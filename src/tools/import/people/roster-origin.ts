@@ -2,8 +2,9 @@ import type { Target } from '../engine/target';
 import { siteMark } from '../sync/marks';
 import type { Origin, SpoiltUser, TheirUser } from '../sync/origin';
 import { importedFrom } from '../sync/our-users';
+import { keyOf } from './entry';
 import type { Repeats } from './repeats';
-import { Roster } from './roster';
+import type { Roster } from './roster';
 
 const MINUTE = 60_000;
 
@@ -12,7 +13,7 @@ export function originOf(identity: string, roster: Roster, repeats: Repeats, tar
   const { status, active, disabled, disabledUntil } = roster.reading.columns.found;
 
   function theirs(id: number, externalId: string): TheirUser | SpoiltUser | undefined {
-    const [entry] = roster.entries.find(Roster.keyOf({ externalId }));
+    const [entry] = roster.entries.find(keyOf({ externalId }));
     if (!entry) return undefined;
     if ('reason' in entry) {
       if (entry.reason === 'deleted_at_source') return undefined;

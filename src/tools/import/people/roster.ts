@@ -1,9 +1,8 @@
-import { foldExternalId } from '../../../core/users/external-id';
 import type { ImportedRows } from '../../../core/users/imported-rows';
 import { type Dataset, InputError, type SourceRecord } from '../dataset';
 import { NumberList } from '../engine/number-list';
 import { Columns, type Field } from './columns';
-import { type Entry, type Judging, type Newcomer, entryOf } from './entry';
+import { type Entry, type Judging, type Newcomer, entryOf, keyOf } from './entry';
 import type { Format, Related } from './format';
 import { type Person, usualPerson } from './person';
 import { Row, type TimeReading } from './row';
@@ -30,7 +29,7 @@ export const uniqueKeysOf = ({ rows }: Newcomer, features: readonly ImportedRows
 /** All of a source's users, read and checked before any is written. */
 export class Roster {
   /** By `keyOf`. */
-  readonly entries = new Spool<Entry>(Roster.keyOf);
+  readonly entries = new Spool<Entry>(keyOf);
   /** The features' tables that it has rows for. */
   readonly needs = new Set<ImportedRows['what']>();
   table = '';
@@ -40,12 +39,6 @@ export class Roster {
   private readonly related = new Spool<[key: string, values: SourceRecord['values']]>(([key]) => key);
 
   constructor(readonly reading: Reading) {}
-
-  /** What a later run knows a user by. */
-  static keyOf(this: void, entry: Partial<Pick<Newcomer, 'externalId' | 'email'>>): string {
-    if (entry.externalId !== undefined) return `id ${foldExternalId(entry.externalId)}`;
-    return entry.email ? `email ${entry.email}` : '';
-  }
 
   async read(dataset: Dataset, onRows: (count: number) => void): Promise<void> {
     const { format, columns, features } = this.reading;
