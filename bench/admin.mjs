@@ -5,7 +5,7 @@ import { createDatabase, require, undo, using } from './lib/scratch-database.mjs
 require('reflect-metadata');
 const { NestFactory } = require('@nestjs/core');
 const { TypeOrmModule } = require('@nestjs/typeorm');
-const { dataSourceOptionsOf } = require('./dist/base/database/database-url.js');
+const { dataSourceOptionsOf } = require('./dist/base/options/database-url.js');
 const { AdminService, AuditService, AuthModule } = require('./dist/index.js');
 
 const [engine = 'postgres', count = '1000000'] = process.argv.slice(2);

@@ -6,7 +6,7 @@ import { join } from 'node:path';
 
 export const require = createRequire(new URL('../../package.json', import.meta.url));
 const { DataSource } = require('typeorm');
-const { dataSourceOptionsOf } = require('./dist/base/database/database-url.js');
+const { dataSourceOptionsOf } = require('./dist/base/options/database-url.js');
 
 const SERVERS = {
   postgres: process.env.TEST_POSTGRES_URL ?? 'postgres://postgres@127.0.0.1:5432/postgres',

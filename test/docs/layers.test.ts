@@ -60,9 +60,13 @@ describe('imports', () => {
 it('names two-factor in at most ten files outside its folder', () => {
   const outside = files.filter(({ name }) => placeOf(name).folder !== 'features/two-factor');
   // The client names every route, and can import nothing of a feature's.
+  const client = join('tools', 'client');
+  // These speak of other systems' second factors, and know nothing of ours.
+  const foreign = ['formats', 'people', join('engine', 'losses.ts')].map((path) => join('tools', 'import', path));
   const naming = outside.filter(
     ({ name, text }) =>
-      !name.startsWith(join('tools', 'client')) && /two.?factor|second.?factor|totp|recovery.?code/i.test(text),
+      ![client, ...foreign].some((path) => name.startsWith(path)) &&
+      /two.?factor|second.?factor|totp|recovery.?code/i.test(text),
   );
   expect(naming.map(({ name }) => name)).toContain('features.ts');
   expect(naming.length, naming.map(({ name }) => name).join()).toBeLessThanOrEqual(10);

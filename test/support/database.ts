@@ -4,7 +4,7 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { DataSource } from 'typeorm';
 import { onTestFinished } from 'vitest';
-import { dataSourceOptionsOf } from '../../src/base/database/database-url';
+import { dataSourceOptionsOf } from '../../src/base/options/database-url';
 
 export const ENGINE = process.env.TEST_ENGINE ?? 'sqlite';
 

@@ -1,15 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
+import { ENGINES } from '../options/database.options';
 
 export type Engine = 'postgres' | 'mysql' | 'sqlite';
-
-const ENGINES: Partial<Record<string, Engine>> = {
-  postgres: 'postgres',
-  mysql: 'mysql',
-  mariadb: 'mysql',
-  'better-sqlite3': 'sqlite',
-};
-
-export const ENGINE_TYPES = Object.keys(ENGINES);
 
 /** A text column in the order of its characters' numbers, in which all that start alike stand together. */
 export const inByteOrder = (column: string, engine: Engine): string =>

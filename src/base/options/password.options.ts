@@ -138,7 +138,7 @@ const legacy: Rule<readonly LegacyScheme[]> = (value, place) =>
 
 /** It is kept exactly as given. */
 const devisePepper = neverBlank(
-  rule('text', (value) => (typeof value === 'string' && value.trim() ? value : undefined)),
+  rule('text that is not blank', (value) => (typeof value === 'string' && value.trim() ? value : undefined)),
 );
 
 const base64 = (least: number) =>

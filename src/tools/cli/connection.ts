@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { DataSource, DataSourceOptions } from 'typeorm';
 import { connect } from '../../base/database/connect';
-import { dataSourceOptionsOf } from '../../base/database/database-url';
+import { dataSourceOptionsOf } from '../../base/options/database-url';
 import { AuthError, reasonOf } from '../../base/errors/auth.error';
 import { messageOf } from '../../base/errors/message-of';
 import { checkWith } from '../../base/options/auth.config';

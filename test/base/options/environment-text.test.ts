@@ -3,7 +3,7 @@ import { group, withTextRead } from '../../../src/base/options/rules';
 import { checkOptions, optionFields, readStructure } from '../../../src/wiring/options';
 import { SITE } from '../../support/app';
 
-const SECRETS = ['site.key', 'password.pepper', 'captcha.secretKey'];
+const SECRETS = ['site.key', 'password.pepper', 'password.devisePepper', 'captcha.secretKey'];
 const BASE = {
   site: SITE,
   mail: { transport: 'console' },

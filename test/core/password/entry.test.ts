@@ -1,8 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import ts from 'typescript';
 import { expect, it } from 'vitest';
 import * as entry from '../../../src/core/password';
+
+const sourceAt = (path) => (existsSync(`${path}.ts`) ? `${path}.ts` : join(path, 'index.ts'));
 
 /** Every package that a source file imports, itself or through other files, for values or for types. */
 function packagesBehind(file, seen = new Set()) {
@@ -11,7 +13,7 @@ function packagesBehind(file, seen = new Set()) {
   return ts
     .preProcessFile(readFileSync(file, 'utf8'))
     .importedFiles.flatMap(({ fileName }) =>
-      fileName.startsWith('.') ? packagesBehind(join(dirname(file), `${fileName}.ts`), seen) : [fileName],
+      fileName.startsWith('.') ? packagesBehind(sourceAt(join(dirname(file), fileName)), seen) : [fileName],
     );
 }
 

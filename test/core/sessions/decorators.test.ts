@@ -76,5 +76,5 @@ it('@CurrentUser warns of a name that is no field', () => {
   const warn = vi.spyOn(Logger.prototype, 'warn').mockImplementation(() => undefined);
   CurrentUser('emailVerified');
   CurrentUser('userId');
-  expect(warn.mock.calls).toEqual([[expect.stringMatching(/'userId'.*fields are id, email/)]]);
+  expect(warn.mock.calls).toEqual([[expect.stringMatching(/'userId'.*fields are id, externalId, email/)]]);
 });

@@ -1,6 +1,6 @@
 import { createServer } from 'node:net';
 import { expect, it, onTestFinished } from 'vitest';
-import { dataSourceOptionsOf } from '../../../src/base/database/database-url';
+import { dataSourceOptionsOf } from '../../../src/base/options/database-url';
 import { gatehouse } from '../../tools/cli/gatehouse';
 
 it.each([
