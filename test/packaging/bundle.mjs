@@ -35,7 +35,7 @@ export async function bundleWithNest(host) {
 
 /** Runs a bundle in its project, and then far from any of the project's packages. */
 export async function runBundle(host, { folder, main }, deployed, job = {}) {
-  await runMainJob(host, { ...job, main: join(folder, main) });
+  await runMainJob(host, { ...job, bundle: join(folder, main) });
 
   cpSync(join(host, folder), deployed, { recursive: true });
   await run(deployed, NPM[0], [...NPM.slice(1), '--prefix', deployed, 'pg']);
@@ -45,7 +45,7 @@ export async function runBundle(host, { folder, main }, deployed, job = {}) {
 
   await run(host, 'npx', ['gatehouse', 'copy-files', folder]);
   cpSync(join(host, folder, 'gatehouse'), join(deployed, 'gatehouse'), { recursive: true });
-  await runMainJob('/', { ...job, main: join(deployed, main) });
+  await runMainJob('/', { ...job, bundle: join(deployed, main) });
   rmSync(join(deployed, 'gatehouse/i18n/th-TH.json'));
   await assertAdvises('th-TH.json is missing');
 }

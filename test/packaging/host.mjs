@@ -109,7 +109,7 @@ async function onPostgres(sql, url = POSTGRES) {
   await client.query(sql).finally(() => client.end());
 }
 
-export async function runMainJob(folder, { main = 'dist/main.js', passkeys = false, oauth = true, afterwards } = {}) {
+export async function runMainJob(folder, { bundle, passkeys = false, oauth = true, afterwards } = {}) {
   const database = `gatehouse_test_${randomBytes(6).toString('hex')}`;
   await onPostgres(`CREATE DATABASE ${database}`);
   const smtp = new SMTPServer({
@@ -128,7 +128,11 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     JWT: String(oauth),
   };
   const stdio = ['ignore', 'pipe', 'inherit'];
-  const app = spawn(process.execPath, [main], { cwd: folder, env: { ...process.env, ...env }, stdio });
+  const app = spawn(process.execPath, [bundle ?? 'dist/main.js'], {
+    cwd: folder,
+    env: { ...process.env, ...env },
+    stdio,
+  });
   try {
     const url = await outputOf(app, /Listening on (\S+)\n/);
     const { cookie, post } = await registerAndLogIn(url, smtp);
@@ -137,7 +141,7 @@ export async function runMainJob(folder, { main = 'dist/main.js', passkeys = fal
     if (oauth) await useJwt(url, post);
     if (passkeys) await usePasskey(post);
     if (oauth) await logInAtProvider(url);
-    if (main === 'dist/main.js') {
+    if (!bundle) {
       const printed = await run(folder, process.execPath, ['dist/front-end.js', url, PASSWORD]);
       assert.equal(printed, 'not_logged_in ROME\n');
     }
