@@ -1,7 +1,7 @@
 import type { DataSource, QueryRunner } from 'typeorm';
-import { ENGINES } from '../options/database.options';
+import { ENGINES, type Engine } from '../options/database.options';
 
-export type Engine = 'postgres' | 'mysql' | 'sqlite';
+export type { Engine };
 
 /** A text column in the order of its characters' numbers, in which all that start alike stand together. */
 export const inByteOrder = (column: string, engine: Engine): string =>

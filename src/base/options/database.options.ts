@@ -2,8 +2,10 @@ import type { DataSourceOptions } from 'typeorm';
 import { dataSourceOptionsOf } from './database-url';
 import { type Rule, isRecord, optional, report } from './rules';
 
+export type Engine = 'postgres' | 'mysql' | 'sqlite';
+
 /** TypeORM's types that we work with, and the engine behind each. */
-export const ENGINES: Partial<Record<string, 'postgres' | 'mysql' | 'sqlite'>> = {
+export const ENGINES: Partial<Record<string, Engine>> = {
   postgres: 'postgres',
   mysql: 'mysql',
   mariadb: 'mysql',

@@ -48,10 +48,12 @@ function isSameMailbox(given: string, canonical: string): boolean {
   return lower === canonical || lower === canonical.replace(/(?<=@).*/, (domain) => domainToASCII(domain));
 }
 
+export const emailKey = (email: string): string => `email ${email}`;
+
 /** What a later run knows a user by. */
 export function keyOf(entry: Partial<Pick<Newcomer, 'externalId' | 'email'>>): string {
   if (entry.externalId !== undefined) return `id ${foldExternalId(entry.externalId)}`;
-  return entry.email ? `email ${entry.email}` : '';
+  return entry.email ? emailKey(entry.email) : '';
 }
 
 export const isWholeId = (id = ''): boolean => /^[1-9]\d{0,9}$/.test(id) && Number(id) <= LARGEST_ID;

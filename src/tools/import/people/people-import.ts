@@ -42,13 +42,16 @@ export class PeopleImport {
 
     for (const [first, page] of entries.pages()) {
       const positions = new Map<Newcomer, number>();
-      page.forEach((entry, index) => {
+      for (const [index, entry] of page.entries()) {
         const position = first + index;
-        const otherId = 'reason' in entry ? undefined : repeats.rivalOf(entry, position);
-        if ('reason' in entry) report.record('users', position, entry);
-        else if (otherId !== undefined) report.record('users', position, { reason: 'duplicate', otherId });
-        else positions.set(this.withoutClaimed(entry, repeats), position);
-      });
+        if ('reason' in entry) {
+          report.record('users', position, entry);
+          continue;
+        }
+        const otherId = repeats.rivalOf(entry, position);
+        if (otherId === undefined) positions.set(this.withoutClaimed(entry, repeats), position);
+        else report.record('users', position, { reason: 'duplicate', otherId });
+      }
       for (const { user, outcome, lost } of await target.batch((batch) =>
         importPeople(batch, [...positions.keys()], run),
       )) {

@@ -1,4 +1,4 @@
-import { type Newcomer, keyOf } from './entry';
+import { type Newcomer, emailKey, keyOf } from './entry';
 import type { Roster } from './roster';
 import { markOf } from './spool';
 
@@ -27,20 +27,20 @@ export class Repeats {
         const [position, key] = [first + index, keyOf(entry)];
         if (entry.externalId !== undefined && this.ids.has(markOf(key)) && !this.hold(key, { position, rank: 0 }))
           return;
-        if ('email' in entry && this.values.has(markOf(`email ${entry.email}`)))
-          this.hold(`email ${entry.email}`, { position, rank: rankOf(entry), externalId: entry.externalId });
+        if ('email' in entry && this.values.has(markOf(emailKey(entry.email))))
+          this.hold(emailKey(entry.email), { position, rank: rankOf(entry), externalId: entry.externalId });
       });
     }
   }
 
   /** The position of the row that is imported in this one's place, if there is one. */
   rivalOf(entry: Newcomer, position: number): number | undefined {
-    const holders = [keyOf(entry), `email ${entry.email}`].map((key) => this.holders.get(key)?.position);
+    const holders = [keyOf(entry), emailKey(entry.email)].map((key) => this.holders.get(key)?.position);
     return holders.find((holder) => holder !== undefined && holder !== position);
   }
 
   hasRivalForAddress({ email, externalId }: Newcomer): boolean {
-    const holder = this.holders.get(`email ${email}`);
+    const holder = this.holders.get(emailKey(email));
     return holder !== undefined && holder.externalId !== externalId;
   }
 

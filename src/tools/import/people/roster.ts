@@ -2,7 +2,7 @@ import type { ImportedRows } from '../../../core/users/imported-rows';
 import { type Dataset, InputError, type SourceRecord } from '../dataset';
 import { NumberList } from '../engine/number-list';
 import { Columns, type Field } from './columns';
-import { type Entry, type Judging, type Newcomer, entryOf, keyOf } from './entry';
+import { type Entry, type Judging, type Newcomer, emailKey, entryOf, keyOf } from './entry';
 import type { Format, Related } from './format';
 import { type Person, usualPerson } from './person';
 import { Row, type TimeReading } from './row';
@@ -55,7 +55,7 @@ export class Roster {
         if (entry.externalId === undefined) this.withoutId ??= entry;
         if ('reason' in entry) continue;
         for (const [what] of entry.rows) this.needs.add(what);
-        for (const key of [`email ${entry.email}`, ...uniqueKeysOf(entry, features)])
+        for (const key of [emailKey(entry.email), ...uniqueKeysOf(entry, features)])
           if (key) this.marks.push(markOf(key));
       }
       onRows(this.entries.length);
